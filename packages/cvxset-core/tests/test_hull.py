@@ -301,7 +301,7 @@ def test_cells_that_fold_within_a_facet_are_counted_with_signs(monkeypatch):
     )
     with monkeypatch.context() as patch:
         patch.setattr(_qhull, "_in_stages", lambda *args: folded)
-        patch.setattr(_hull, "_without_noise", fail)
+        patch.setattr(_hull, "_without_false_vertices", fail)
         hull = convex_hull(points, BLUR)
     assert hull._qhull.volumes.min() < 0
     assert (len(hull.b), hull.volume(), hull.centroid()[2]) == (5, pytest.approx(8 / 3), pytest.approx(0.5))

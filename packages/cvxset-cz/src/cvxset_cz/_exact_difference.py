@@ -36,14 +36,14 @@ def _deepest(A: Array, b: Array) -> tuple[Array, float]:
 
 def by_facets(X: Hooks, Y: BaseSet, limit: int) -> CGRep:
     """Move each facet of X inwards by the support of Y (Kolmanovsky and Gilbert 1998, theorem 2.3)."""
-    frame, anchor, noise = X._frame(), Y._frame().center, Y._frame().noise
+    frame, anchor, rounding = X._frame(), Y._frame().center, Y._frame().rounding
 
     def heights(directions: Array) -> Array:
         values: Array = (directions * (Y._support(directions)[1] - anchor)).sum(axis=1)
         return values
 
     across = np.vstack([frame.normals, -frame.normals])
-    slack = STRUCTURE * frame.scale_beside(Y._frame()) + frame.noise + noise
+    slack = STRUCTURE * frame.scale_beside(Y._frame()) + frame.rounding + rounding
     if len(across) and (heights(across) > np.abs(across) @ slack).any():
         return empty(X.dim)
     k, center = frame.rank, frame.center - anchor
@@ -52,7 +52,7 @@ def by_facets(X: Hooks, Y: BaseSet, limit: int) -> CGRep:
     A, b = X._local_halfspaces(limit)
     b = b - heights(A @ frame.inverse)
     inside, depth = _deepest(A, b)
-    resolution = frame.resolution + float((np.abs(frame.inverse) @ noise).max())
+    resolution = frame.resolution + float((np.abs(frame.inverse) @ rounding).max())
     if depth < -resolution:
         return empty(X.dim)
     local = from_facets(A, b, inside) if depth > resolution and k <= LOW_RANK else None

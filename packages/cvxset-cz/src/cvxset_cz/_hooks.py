@@ -26,7 +26,7 @@ from cvxset_core._numerics import (
     tolerance_near_origin,
     unit_rows,
 )
-from cvxset_core._solvers import InteriorPointProgram, Region, pivots_are_dear
+from cvxset_core._solvers import InteriorPointProgram, Region, prefers_interior_point
 
 from ._algebra import (
     CGRep,
@@ -52,7 +52,7 @@ from ._queries import (
     billiard_walk,
     centering,
     frame_from_chords,
-    frame_from_support,
+    frame_without_specks,
     interval_frame,
 )
 from ._reduction import remove_redundancies
@@ -193,7 +193,7 @@ class Hooks(BaseSet):
 
     def _large(self, name: str, matrix: Callable[[], Triplets]) -> InteriorPointProgram | None:
         """The interior-point program on A or on [G; A], for a set that is too large to pivot on."""
-        if self._chosen("lp") is not None or not pivots_are_dear(self._data.A):
+        if self._chosen("lp") is not None or not prefers_interior_point(self._data.A):
             return None
         return self._cached(f"large {name}", lambda: InteriorPointProgram(matrix()))
 
@@ -223,7 +223,7 @@ class Hooks(BaseSet):
         if not len(X.b):
             return zonotopes.support(X.G, X.c, eta)
         small, constraints = self._small(), None
-        if batches.pays(len(eta), X.A, small is not None) and self._chosen("lp") is None:
+        if batches.batch_is_faster(len(eta), X.A, small is not None) and self._chosen("lp") is None:
             constraints = self._cached("constraints", lambda: batches.equations(self._solved, self._solved.A))
         if constraints is not None:
             vectors, open_ = batches.support_vectors(constraints, eta)
@@ -255,7 +255,7 @@ class Hooks(BaseSet):
         system = self._cached("system", lambda: batches.equations(data, stacked(data)))
         inside, open_ = np.zeros(len(X), bool), np.ones(len(X), bool)
         if system is not None:
-            inside, outside = batches.membership(system, X, hull.slack(tol), batches.pays(len(X), data.A))
+            inside, outside = batches.membership(system, X, hull.slack(tol), batches.batch_is_faster(len(X), data.A))
             open_ = ~(inside | outside)
         large = self._large("system", lambda: stacked(data))
         if large is not None:
@@ -283,8 +283,8 @@ class Hooks(BaseSet):
         X = self._data
         if not len(X.b):
             return Frame.of_spread(X.c, X.G, 2 * X.radii, X.error.radii)
-        return self._chord_frame() or frame_from_support(
-            self._vertex_support, self.dim, self._conditioned().noise + X.error.radii
+        return self._chord_frame() or frame_without_specks(
+            self._vertex_support, self.dim, self._conditioned().rounding + X.error.radii
         )
 
     def _chord_frame(self) -> Frame | None:

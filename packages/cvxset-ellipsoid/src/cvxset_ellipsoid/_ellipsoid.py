@@ -313,8 +313,8 @@ class Ellipsoid(BaseSet):
         return secular.support(self._c, self._G, eta)
 
     def _bounds(self) -> tuple[Array, Array]:
-        reach = row_norms(self._G)
-        return self._c - reach, self._c + reach
+        radii = row_norms(self._G)
+        return self._c - radii, self._c + radii
 
     def _contains_points(self, X: Array, tol: float) -> Mask:
         return self._neighbourhood(tol).contains(X)
@@ -378,7 +378,7 @@ class Ellipsoid(BaseSet):
         for cut, rows, sides in ((cuts.section, Ae, be), (cuts.halfspace_cut, A, b)):
             if len(sides) and not result._void:
                 frame = result._frame()
-                result = self._from_pair(cut(frame, rows, sides), self.dim)._carrying(ErrorBound.of(frame.noise))
+                result = self._from_pair(cut(frame, rows, sides), self.dim)._carrying(ErrorBound.of(frame.rounding))
         return result
 
     def _fields(self) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from cvxset_core._numerics import PREDICATE, STRUCTURE, Array, Mask
 from ._outline import Outline, faithful_outline
 
 #: A ray is followed this many times as far as the vertices are spread. A margin then shows the outside too.
-_REACH, _MARGIN = 1.5, 0.15
+_RAY_LENGTH, _MARGIN = 1.5, 0.15
 
 
 class Unbounded:
@@ -57,5 +57,5 @@ def _steps(points: Array, directions: Array) -> Array:
     longest = sizes.max(axis=1)
     rates = np.where((sizes > STRUCTURE * longest[:, None]) & (spread > 0), sizes, 0.0) / np.where(spread, spread, 1.0)
     rate = np.where(rates.any(axis=1), rates.max(axis=1), longest / (spread.max() or np.abs(points).max() or 1.0))
-    steps: Array = _REACH * directions / rate[:, None]
+    steps: Array = _RAY_LENGTH * directions / rate[:, None]
     return steps

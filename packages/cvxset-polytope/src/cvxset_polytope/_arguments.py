@@ -56,7 +56,7 @@ def _from_constraints(A: Any, b: object, Ae: Any, be: object, whole: bool) -> De
     return from_rows(rows)
 
 
-def plain_halfspaces(A: Any, b: Any) -> HRep | None:
+def from_float_arrays(A: Any, b: Any) -> HRep | None:
     """The description of A x <= b, if a glance shows what a control loop passes. None leaves it to `described`.
 
     That is finite float arrays whose first row and column rule out a zero row, a box and a bound that stands for none.

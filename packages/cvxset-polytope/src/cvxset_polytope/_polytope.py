@@ -12,7 +12,7 @@ from cvxset_core._numerics import SIZE_LIMIT, Array, Indices, Mask, product
 from cvxset_core._runtime import checks, dispatch, frozen, warn_of_stand_in
 
 from ._algorithms import Rows, incidence_of, matching_points
-from ._arguments import described, plain_halfspaces
+from ._arguments import described, from_float_arrays
 from ._descriptions import MANY_VARIABLES, Description, Generators, Rays, SparseHRep, VRep, from_bounds, from_rows
 from ._hooks import PolytopeHooks
 from ._operations import simplified
@@ -78,7 +78,7 @@ class Polytope(PolytopeHooks):
     ) -> None:
         super().__init__()
         if V is R is Ae is be is lb is ub is c is h is dim is None:
-            plain = plain_halfspaces(A, b)
+            plain = from_float_arrays(A, b)
             if plain is not None:
                 self._description = plain
                 return

@@ -28,15 +28,15 @@ class Pairs(NamedTuple):
     direction: Array
 
 
-def near_pairs(X: Array, reach: float) -> Pairs:
-    """Return the pairs of a point and a point or axis vector that are at most ``reach`` apart."""
+def near_pairs(X: Array, radius: float) -> Pairs:
+    """Return the pairs of a point and a point or axis vector that are at most ``radius`` apart."""
     sites = np.vstack([X, np.eye(X.shape[1])])
     if len(sites) <= _FEW:
-        pairs = np.argwhere(np.triu(_distances(sites, sites) <= reach, 1))
+        pairs = np.argwhere(np.triu(_distances(sites, sites) <= radius, 1))
     else:
         from scipy.spatial import cKDTree
 
-        pairs = cKDTree(sites).query_pairs(reach, output_type="ndarray")
+        pairs = cKDTree(sites).query_pairs(radius, output_type="ndarray")
     first, second = pairs[pairs[:, 0] < len(X)].T
     offset = sites[first] - sites[second]
     distance = np.linalg.norm(offset, axis=1)

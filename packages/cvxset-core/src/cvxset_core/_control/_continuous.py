@@ -15,7 +15,7 @@ from .._runtime import checks, progress
 from .._sets import BaseSet
 from . import _system
 from ._flow import Flow, Survey, halvings, survey
-from ._generators import Generators, enclosing_box, exact_generators
+from ._generators import NormBall, as_norm_ball, enclosing_box
 from ._schedule import output_matrix
 from ._superposition import Propagation, Superposition, Term, members, propagated, stacked_product
 
@@ -27,7 +27,7 @@ _FEWEST_STEPS = 128
 _PROBED_TIMES = 16
 
 
-def _fill(S: BaseSet, cover: Generators, rows: Array) -> Array:
+def _fill(S: BaseSet, cover: NormBall, rows: Array) -> Array:
     """For each output, about what share of the width of its enclosure a set takes up along the rows (K, p, dim)."""
     eta = rows.reshape(-1, S.dim)
     widths = S._support(np.vstack([eta, -eta]))[0].reshape(2, *rows.shape[:2]).sum(axis=0).max(axis=0)
@@ -206,8 +206,8 @@ def continuous_reachable_sets(
         raise LimitError(f"step={step} takes {count:.0f} steps, more than limit={limit}. Raise limit or step")
     count = math.ceil(count)
 
-    exact = [exact_generators(S) for S in operands]
-    covers = [found or enclosing_box(S) for found, S in zip(exact, operands)] + [Generators(np.empty(0), gain[:0, :0])]
+    exact = [as_norm_ball(S) for S in operands]
+    covers = [found or enclosing_box(S) for found, S in zip(exact, operands)] + [NormBall(np.empty(0), gain[:0, :0])]
     outputs, fill = np.pad(outputs, ((0, 0), (0, gain.shape[1]))), None
     with np.errstate(all="ignore"):  # the error bound of a step that is far too long may overflow
         flow = Flow(matrix, gain, covers[0], covers[1], horizon / count)

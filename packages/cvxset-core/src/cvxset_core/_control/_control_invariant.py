@@ -17,7 +17,7 @@ from . import _models, _system
 from ._gilbert_tan import gilbert_tan
 from ._inequalities import Inequalities, axis_lengths, essential
 from ._lifts import constrained_zonotope, ranged
-from ._polyhedra import Term, reach, rows_of, set_class
+from ._polyhedra import Term, rows_of, set_class, support_values
 from ._regulator import Equilibria, default_gain, tube_radii
 from ._series import widened
 
@@ -37,9 +37,9 @@ def _powers(loop: Array, steps: int) -> Array:
     return np.array(powers)
 
 
-def _tightening(rows: Array, powers: Array, noise: Term | None) -> Array:
+def _tightening(rows: Array, powers: Array, disturbance: Term | None) -> Array:
     """The support values on the rows of R₀ = {0}, R₁ = F W, R₂ = F W ⊕ loop F W, ..., one line for each power."""
-    terms = reach((rows @ powers).reshape(-1, rows.shape[1]), noise).reshape(len(powers), -1)
+    terms = support_values((rows @ powers).reshape(-1, rows.shape[1]), disturbance).reshape(len(powers), -1)
     return np.vstack([np.zeros(len(rows)), np.cumsum(terms, axis=0)[:-1]])
 
 
@@ -157,16 +157,16 @@ def control_invariant_set(
     models = _models.paired(_models.vertices("A", A, n, n), _models.input_matrices(B, n, m))
     if len(models) > 1:
         raise InputError("A and B must be one model, not a list. For uncertain models use maximal_invariant_set with K")
-    model, noise, axes = models[0], _system.disturbance(("F", F), ("W", W), n), np.eye(n + m)
+    model, disturbance, axes = models[0], _system.disturbance(("F", F), ("W", W), n), np.eye(n + m)
     gain = None if K is None else _models.gain(K, n, m)
     if gain is not None:
         _models.closed_loops(models, gain, 1 - STRUCTURE)
     limits = rows_of("X", states).preimage(axes[:n]).joined(rows_of("U", inputs).preimage(axes[n:]))
     push, spread = np.zeros(n), np.zeros((n, 1))
-    if noise is not None:  # the equilibrium is that of a central disturbance, and the others count from it
-        center = noise[1]._frame().center
-        push, noise = noise[0] @ center, (noise[0], noise[1].minus(center))
-        spread = noise[0] * np.abs(noise[1]._bounds()).max(axis=0)
+    if disturbance is not None:  # the equilibrium is that of a central disturbance, and the others count from it
+        center = disturbance[1]._frame().center
+        push, disturbance = disturbance[0] @ center, (disturbance[0], disturbance[1].minus(center))
+        spread = disturbance[0] * np.abs(disturbance[1]._bounds()).max(axis=0)
     rest = Equilibria.within(limits, model, push)
     if rest is None:
         return cast("ConstrainedZonotope", set_class("ConstrainedZonotope", _TASK)(dim=n))
@@ -179,7 +179,7 @@ def control_invariant_set(
     lengths = np.maximum(np.minimum(lengths, rest.lengths[:n]), tube_radii(np.eye(n), loop, spread))
     units = np.append(lengths, np.maximum(np.abs(lifted[n:]) @ lengths, rest.lengths[n:] / _CAP))
     limits = limits.joined(Inequalities.of(np.vstack([axes, -axes]), np.tile(_CAP * units, 2)))
-    for pushes in (widened(noise, _SPARE * lengths), noise):  # a flat set has nothing to spare
+    for pushes in (widened(disturbance, _SPARE * lengths), disturbance):  # a flat set has nothing to spare
         found = gilbert_tan(loop[None], limits.preimage(lifted), pushes, _MAX_STEPS, _MOST_ROWS, verbose)
         if found is not None:
             break

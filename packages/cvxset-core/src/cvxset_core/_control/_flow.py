@@ -13,7 +13,7 @@ import numpy as np
 from .._errors import NumericalError
 from .._numerics import EPS, STRUCTURE, Array, Indices
 from .._runtime import Bar, require
-from ._generators import Generators
+from ._generators import NormBall
 from ._superposition import Propagation, stacked_product
 
 _SHORT = 0.25  # over a step with ‖A‖ h under this, exp(|A| h) is a close bound on |exp(A t)|
@@ -27,7 +27,7 @@ class Flow:
     One family starts in ``start`` with the input held at its centre. The other starts in B times the centred inputs.
     """
 
-    def __init__(self, A: Array, B: Array, start: Generators, inputs: Generators, unit: float) -> None:
+    def __init__(self, A: Array, B: Array, start: NormBall, inputs: NormBall, unit: float) -> None:
         (n, m), self._linalg = B.shape, require("scipy.linalg")
         self.Z = np.block([[A, B], [np.zeros((m, n + m))]])
         self.squared, self.unit, self.start, self.inputs = self.Z @ self.Z, unit, start, inputs

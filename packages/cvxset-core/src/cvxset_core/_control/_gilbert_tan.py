@@ -10,28 +10,28 @@ from .._runtime import progress
 from . import _system
 from ._inequalities import Inequalities, implied, point_near
 from ._models import MARGINAL
-from ._polyhedra import Term, reach
+from ._polyhedra import Term, support_values
 
 
-def _settles_outside(steady: Array, A: Array, rows: Inequalities, noise: Term, center: Array) -> bool:
+def _settles_outside(steady: Array, A: Array, rows: Inequalities, disturbance: Term, center: Array) -> bool:
     """Whether a constant disturbance has its equilibrium ``steady`` F w clearly outside. Then no state is safe."""
-    H, gain = rows.H, steady @ noise[0]
-    states = noise[1]._support(H @ gain)[1] @ gain.T
+    H, gain = rows.H, steady @ disturbance[0]
+    states = disturbance[1]._support(H @ gain)[1] @ gain.T
     error = 8 * ROUNDING * np.abs(states) @ (np.abs(steady) @ (np.eye(len(A)) + np.abs(A))).T
     allowance = rows.error + (np.abs(H) * (error + PREDICATE * np.abs(states - center))).sum(axis=1)
     return bool(((H * states).sum(axis=1) > rows.h + allowance).any())
 
 
-def earlier_rows(rows: Inequalities, models: Array, noise: Term | None) -> Inequalities:
+def earlier_rows(rows: Inequalities, models: Array, disturbance: Term | None) -> Inequalities:
     """The points z with M z + F w within the rows, for each model M and each disturbance."""
-    lowered = rows.lowered(reach(rows.H, noise))
+    lowered = rows.lowered(support_values(rows.H, disturbance))
     return Inequalities.joined(*(lowered.preimage(M) for M in models))
 
 
 def gilbert_tan(
     models: Array,
     rows: Inequalities,
-    noise: Term | None,
+    disturbance: Term | None,
     max_steps: int,
     limit: int,
     verbose: bool = False,
@@ -46,16 +46,16 @@ def gilbert_tan(
     A, due, count = models[0], 0, 0
     origin: Array = np.zeros(len(A))
     center, steady = origin, inverse(np.eye(len(A)) - A)
-    if steady is not None and noise is not None:
-        middle = noise[1]._frame().center
-        center = steady @ (noise[0] @ middle)
-        if len(rows.h) and _settles_outside(steady, A, rows, noise, center):
+    if steady is not None and disturbance is not None:
+        middle = disturbance[1]._frame().center
+        center = steady @ (disturbance[0] @ middle)
+        if len(rows.h) and _settles_outside(steady, A, rows, disturbance, center):
             return None
         # An invariant set holds that equilibrium, whose rounding error grows as the dynamics get slower.
         drift = ROUNDING * np.abs(steady) @ (np.abs(center) + np.abs(A) @ np.abs(center))
         rows = rows._replace(error=rows.error + np.abs(rows.H) @ drift)
         if len(models) == 1:  # count from it, so that a row through it stays so however its descendants fade
-            origin, center, noise = center, origin, (noise[0], noise[1].minus(middle))
+            origin, center, disturbance = center, origin, (disturbance[0], disturbance[1].minus(middle))
     given = rows if settled is None else settled.joined(rows)
     parts, newest = [given.about(origin)], rows.about(origin)
     with progress(verbose, label="steps") as bar:
@@ -63,7 +63,7 @@ def gilbert_tan(
             rounding = ROUNDING * np.abs(newest.H) @ (np.abs(A) @ np.abs(center))
             newest = newest.about(0 * origin)
             newest = newest._replace(error=np.where(newest.h == 0, 0.0, newest.error) + rounding)
-            newest = earlier_rows(newest, models, noise)
+            newest = earlier_rows(newest, models, disturbance)
             # A test costs as much as all the rows so far, so tests get rarer, unless the rows multiply.
             if step >= min(due, max_steps - 1) or len(models) > 1 or not 0 < len(newest.h) <= limit - count:
                 rows, due = Inequalities.joined(*parts), step + 2 + step // 8

@@ -83,8 +83,8 @@ def axis_lengths(rows: Inequalities) -> tuple[Array, Array]:
     """
     H, through = rows.H, rows.h == 0
     with np.errstate(all="ignore"):
-        poles = H[~through] / np.abs(rows.h[~through, None])
-        sides = 1 / np.abs([poles.max(axis=0, initial=0.0), poles.min(axis=0, initial=0.0)])
+        polar_points = H[~through] / np.abs(rows.h[~through, None])
+        sides = 1 / np.abs([polar_points.max(axis=0, initial=0.0), polar_points.min(axis=0, initial=0.0)])
         short = sides.min(axis=0)
         if through.any():
             sizes = np.abs(H[through]) * (np.abs(H[through]) > 10 * SOLUTION)
@@ -196,7 +196,7 @@ def essential(rows: Inequalities) -> Mask:
     return kept
 
 
-def is_ordinary(rows: Inequalities, lengths: Array) -> bool:
+def is_bounded_and_well_scaled(rows: Inequalities, lengths: Array) -> bool:
     """Whether a set about the origin is bounded and has no far row, so that its extent is a fair unit of tolerance."""
     axes = np.vstack([np.eye(len(lengths)), -np.ones(len(lengths))])
     box = Inequalities.of(axes / lengths, np.full(len(axes), FAR * len(axes)))

@@ -16,8 +16,8 @@ from .._sets import BaseSet
 from .._solvers import Region, linear_program
 from . import _models, _system
 from ._gilbert_tan import earlier_rows
-from ._inequalities import Inequalities, axis_lengths, implied, is_ordinary, point_near
-from ._polyhedra import Term, halfspaces, prepare_for_queries, reach, rows_of
+from ._inequalities import Inequalities, axis_lengths, implied, is_bounded_and_well_scaled, point_near
+from ._polyhedra import Term, halfspaces, prepare_for_queries, rows_of, support_values
 from ._series import Series
 from ._shared_summands import contained_after_cancelling
 from ._steering import Steering
@@ -28,7 +28,7 @@ _MOST_CHEAP_DIM = 3  # up to this dimension, vertices answer sooner than a proof
 def _allowance(H: Array, S: BaseSet, A: Array, tol: float) -> Array:
     """How far a successor may pass each row: the predicates' slack, and the rounding of a state carried through A."""
     frame = S._frame()
-    return np.asarray(np.abs(H) @ (frame.slack(tol) + np.abs(A) @ frame.noise))
+    return np.asarray(np.abs(H) @ (frame.slack(tol) + np.abs(A) @ frame.rounding))
 
 
 def _can_steer(states: Array, HA: Array, HB: Array, bounds: Array, U: BaseSet) -> bool:
@@ -69,10 +69,10 @@ def _can_steer(states: Array, HA: Array, HB: Array, bounds: Array, U: BaseSet) -
     return True
 
 
-def _polytope_is_control_invariant(S: BaseSet, models: Array, U: BaseSet, noise: Term | None, tol: float) -> bool:
+def _polytope_is_control_invariant(S: BaseSet, models: Array, U: BaseSet, disturbance: Term | None, tol: float) -> bool:
     """By convexity, it is enough that each vertex has one input for all the models."""
     frame, (H, h), n = S._frame(), halfspaces("S", S), S.dim
-    units, room = np.abs(H) @ frame.scale, h - reach(H, noise)
+    units, room = np.abs(H) @ frame.scale, h - support_values(H, disturbance)
     bounds = np.concatenate(
         [(room + _allowance(H, S, A, tol) - H @ (A @ frame.center)) / units for A in models[:, :, :n]]
     )
@@ -80,18 +80,22 @@ def _polytope_is_control_invariant(S: BaseSet, models: Array, U: BaseSet, noise:
     return _can_steer(frame.to_local(S._all_vertices()), rows[:, :n] @ frame.basis, rows[:, n:], bounds, U)
 
 
-def _is_positively_invariant(S: BaseSet, A: Array, noise: Term | None, tol: float, time_limit: float) -> bool:
+def _is_positively_invariant(S: BaseSet, A: Array, disturbance: Term | None, tol: float, time_limit: float) -> bool:
     """Whether A S ⊕ F W ⊆ S."""
-    if noise is not None and not S._polyhedral:
-        corners = noise[1]._known_vertices()
+    if disturbance is not None and not S._polyhedral:
+        corners = disturbance[1]._known_vertices()
         if corners is not None:
-            return all(S.contains(S.affine_map(A, noise[0] @ w), time_limit=time_limit, tol=tol) for w in corners)
-    successors: Any = Series.of((A, S), noise)
-    if S._closed_form_sums and (noise is None or noise[1]._closed_form_sums) and S._known_halfspaces() is None:
+            return all(S.contains(S.affine_map(A, disturbance[0] @ w), time_limit=time_limit, tol=tol) for w in corners)
+    successors: Any = Series.of((A, S), disturbance)
+    if (
+        S._closed_form_sums
+        and (disturbance is None or disturbance[1]._closed_form_sums)
+        and S._known_halfspaces() is None
+    ):
         successors, frame = successors.evaluated(), S._frame()
         if contained_after_cancelling(S._lift(), successors._lift(), frame.scale, frame.slack(tol)):
             return True
-    elif noise is None and not S._polyhedral:
+    elif disturbance is None and not S._polyhedral:
         successors = S.affine_map(A)
     elif S._polyhedral:
         prepare_for_queries(S, len(halfspaces("S", S)[1]))  # containment now costs one support query a halfspace
@@ -99,7 +103,7 @@ def _is_positively_invariant(S: BaseSet, A: Array, noise: Term | None, tol: floa
 
 
 def _is_control_invariant(
-    S: BaseSet, models: Array, U: BaseSet, noise: Term | None, tol: float, time_limit: float
+    S: BaseSet, models: Array, U: BaseSet, disturbance: Term | None, tol: float, time_limit: float
 ) -> bool:
     """Whether A S ⊆ (S ⊖ F W) ⊕ (-B U), from the support functions of sets of any kind.
 
@@ -116,7 +120,7 @@ def _is_control_invariant(
         share = min(float((np.tile(S._frame().scale, k) / outer._frame().scale).min()), 1.0)  # tol refers to S
         return bool(outer.contains(inner, time_limit=time_limit, tol=tol * share))
 
-    FW = _system.image(noise)
+    FW = _system.image(disturbance)
     if FW is None or S._polyhedral:
         return covers(S if FW is None else S.minus(FW, "exact"), image)
     if covers(S.minus(FW, "inner"), image):
@@ -136,14 +140,14 @@ def _holds(rows: Inequalities, asked: Inequalities, center: Array, lengths: Arra
     return bool(implied(rows.about(center), loose, tol / 2, every=True).all())
 
 
-def _rows_are_invariant(S: BaseSet, models: Array, noise: Term | None, tol: float) -> bool | None:
+def _rows_are_invariant(S: BaseSet, models: Array, disturbance: Term | None, tol: float) -> bool | None:
     """The verdict from the inequalities of S. None leaves an ordinary set to the test that knows its extent."""
     rows = rows_of("S", S)
-    center, asked = point_near(rows, np.zeros(S.dim)), earlier_rows(rows, models, noise)
+    center, asked = point_near(rows, np.zeros(S.dim)), earlier_rows(rows, models, disturbance)
     if center is None:
         return True
     lengths = axis_lengths(rows.joined(asked).about(center))[0]
-    ordinary = is_ordinary(rows.about(center), lengths)
+    ordinary = is_bounded_and_well_scaled(rows.about(center), lengths)
     if ordinary and S.dim <= _MOST_CHEAP_DIM:
         return None
     return _holds(rows, asked, center, lengths, tol) or (None if ordinary else False)
@@ -212,14 +216,14 @@ def is_invariant(
     states = _system.state_set("S", S, bounded=False)
     n, tol = states.dim, checks.positive("tol", tol, zero=True)
     time_limit = checks.positive("time_limit", time_limit, zero=True, infinite=True)
-    models, noise = _models.vertices("A", A, n, n), _system.disturbance(("F", F), ("W", W), n)
+    models, disturbance = _models.vertices("A", A, n, n), _system.disturbance(("F", F), ("W", W), n)
     has_rows = not states._closed_form_sums and (states._known_halfspaces() is not None or not states.is_bounded)
     if U is None:
         _system.channel(("B", B), ("U", U), n)  # B alone is refused
-        verdict = _rows_are_invariant(states, models, noise, tol) if has_rows else None
+        verdict = _rows_are_invariant(states, models, disturbance, tol) if has_rows else None
         if verdict is not None:
             return verdict
-        return states._empty() or all(_is_positively_invariant(states, M, noise, tol, time_limit) for M in models)
+        return states._empty() or all(_is_positively_invariant(states, M, disturbance, tol, time_limit) for M in models)
     inputs = _system.state_set("U", U, bounded=False)
     models = _models.paired(models, _models.input_matrices(B, n, inputs.dim))
     if states.is_empty or inputs.is_empty:
@@ -228,10 +232,10 @@ def is_invariant(
     if not (states.is_bounded and inputs.is_bounded) or (
         has_rows and (plain_inputs or (inputs._polyhedral and inputs.dim <= _MOST_CHEAP_DIM))
     ):
-        verdict = _rows_are_control_invariant(states, Steering(models, rows_of("U", inputs), noise), tol)
+        verdict = _rows_are_control_invariant(states, Steering(models, rows_of("U", inputs), disturbance), tol)
         if verdict is not None:
             return verdict
     if states._polyhedral and inputs._has_lift:
         with until(time.monotonic() + time_limit):
-            return _polytope_is_control_invariant(states, models, inputs, noise, tol)
-    return _is_control_invariant(states, models, inputs, noise, tol, time_limit)
+            return _polytope_is_control_invariant(states, models, inputs, disturbance, tol)
+    return _is_control_invariant(states, models, inputs, disturbance, tol, time_limit)

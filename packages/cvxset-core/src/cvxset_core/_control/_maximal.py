@@ -12,7 +12,7 @@ from .._runtime import checks
 from .._sets import BaseSet
 from . import _models, _system
 from ._gilbert_tan import gilbert_tan
-from ._polyhedra import nothing, rows_of, subset
+from ._polyhedra import empty_like, rows_of, subset
 
 States = TypeVar("States", bound=BaseSet)
 
@@ -88,7 +88,7 @@ def maximal_invariant_set(
     """
     states = _system.state_set("X", X, bounded=False)
     n = states.dim
-    models, noise = _models.vertices("A", A, n, n), _system.disturbance(("F", F), ("W", W), n)
+    models, disturbance = _models.vertices("A", A, n, n), _system.disturbance(("F", F), ("W", W), n)
     max_steps, limit = checks.count("max_steps", max_steps, 1), checks.count("limit", limit, 1)
     rows = own = rows_of("X", states)
     if K is not None:
@@ -102,6 +102,6 @@ def maximal_invariant_set(
             "input free with control_invariant_set or maximal_control_invariant_set"
         )
     _models.require_stable(models)
-    found = gilbert_tan(models, rows, noise, max_steps, limit, verbose)
-    result: States = nothing(states) if found is None else subset(states, *found, own=len(own.h))
+    found = gilbert_tan(models, rows, disturbance, max_steps, limit, verbose)
+    result: States = empty_like(states) if found is None else subset(states, *found, own=len(own.h))
     return result

@@ -17,9 +17,9 @@ from .._protocol import ConvexSet
 from .._runtime import checks, progress
 from .._sets import BaseSet
 from . import _models, _system
-from ._generators import Generators, exact_generators
+from ._generators import NormBall, as_norm_ball
 from ._inequalities import Inequalities, implied, point_near
-from ._polyhedra import halfspaces, irredundant, nothing, prepare_for_queries, reach, rows_of, subset
+from ._polyhedra import empty_like, halfspaces, irredundant, prepare_for_queries, rows_of, subset, support_values
 from ._steering import Steering
 from ._steps import common_predecessor, predecessor
 
@@ -40,7 +40,7 @@ def _as_polytope(S: BaseSet) -> BaseSet:
 def _within(X: BaseSet, S: BaseSet) -> BaseSet:
     """A subset S of X as X cut by its facets, so that its description does not grow with the work that made it."""
     if S._empty():
-        return nothing(X)  # type: ignore[no-any-return]
+        return empty_like(X)  # type: ignore[no-any-return]
     frame = S._frame()
     if not frame.rank:
         S = X._affine_map(np.zeros((X.dim, X.dim)), frame.center)
@@ -95,7 +95,7 @@ class _Iteration:
 
     def _as_set(self, rows: Inequalities | None) -> BaseSet:
         point = None if rows is None else point_near(rows, np.zeros(self.X.dim))
-        return cast(BaseSet, nothing(self.X) if rows is None or point is None else subset(self.X, rows, point))
+        return cast(BaseSet, empty_like(self.X) if rows is None or point is None else subset(self.X, rows, point))
 
     def _row_step(self, safe: Inequalities, target: Inequalities) -> Inequalities | None:
         rows = self.system.predecessors(safe, target)
@@ -115,7 +115,7 @@ class _Iteration:
                 return self.by_hulls(_as_polytope(self.X if rows is safe else self._as_set(rows)))
             found = None if survey is None else self._row_step(safe, rows)
             if survey is None or found is None:
-                return nothing(self.X), None
+                return empty_like(self.X), None
             margin, earlier, rows = self.tolerance * survey[1], rows, found
             if _lies_in(earlier, rows.lowered(-np.abs(rows.H) @ margin)):
                 break
@@ -145,14 +145,14 @@ class _Iteration:
     def _hull_step(self, safe: BaseSet) -> Callable[[BaseSet], BaseSet]:
         """The function from a target to the safe states that one input steers into it."""
         models = [(M[:, : safe.dim], M[:, safe.dim :]) for M in self.system.models]
-        FW = _system.image(self.system.noise)
+        FW = _system.image(self.system.disturbance)
         if len(models) > 1:
             U = _as_polytope(self.U)
             return lambda target: _within(safe, common_predecessor(target, models, U, FW, safe, "exact", SIZE_LIMIT))
-        (A, B), box = models[0], exact_generators(self.U) if safe.dim > 2 else None
+        (A, B), box = models[0], as_norm_ball(self.U) if safe.dim > 2 else None
         stage, sweep = (
             (A, _as_polytope(self.U.affine_map(-B)), FW, safe),
-            box and Generators(-B @ box.center, -B @ box.G),
+            box and NormBall(-B @ box.center, -B @ box.G),
         )
         return lambda target: _within(safe, predecessor(target, stage, "exact", sweep))
 
@@ -174,7 +174,7 @@ class _Iteration:
                 return S, True
             widths = _widths(S, H)
             rounding = 10 * SOLUTION * widths
-            allowed = self.tolerance * widths if margin is None else reach(H, (np.eye(S.dim), margin))
+            allowed = self.tolerance * widths if margin is None else support_values(H, (np.eye(S.dim), margin))
             if (excess <= rounding + allowed).all():
                 break
         return S, bool((excess <= rounding).all())
@@ -263,12 +263,12 @@ def maximal_control_invariant_set(
     states, inputs = (_system.state_set(*named, bounded=False) for named in (("X", X), ("U", U)))
     n, tolerance = states.dim, checks.positive("tolerance", tolerance)
     models = _models.paired(_models.vertices("A", A, n, n), _models.input_matrices(B, n, inputs.dim))
-    noise = _system.disturbance(("F", F), ("W", W), n)
+    disturbance = _system.disturbance(("F", F), ("W", W), n)
     checks.option("side", side, (None, "outer", "inner"))
     max_steps, limit = checks.count("max_steps", max_steps, 1), checks.count("limit", limit, 1)
     if not STRUCTURE <= tolerance < 1:
         raise InputError(f"tolerance is a share of the set's width, from {STRUCTURE:g} to under 1; got {tolerance:g}")
-    rows, system = rows_of("X", states), Steering(models, rows_of("U", inputs), noise)
+    rows, system = rows_of("X", states), Steering(models, rows_of("U", inputs), disturbance)
     iteration = _Iteration(states, inputs, system, tolerance, max_steps, limit, verbose)
     result, inner_set = iteration.by_rows(rows)
     if side != "outer" and inner_set is not None:

@@ -28,7 +28,7 @@ from .._sets import BaseSet
 from . import _system
 from ._gilbert_tan import gilbert_tan
 from ._inequalities import Inequalities
-from ._polyhedra import Term, halfspaces, irredundant, prepare_for_queries, reach, set_class
+from ._polyhedra import Term, halfspaces, irredundant, prepare_for_queries, set_class, support_values
 from ._series import Cube, Series, widened
 
 if TYPE_CHECKING:
@@ -88,7 +88,7 @@ def rakovic_terms(A: Array, max_steps: int) -> Array:
     return np.asarray(np.array(terms) / (1 - alpha))
 
 
-def _cut_to_invariance(P: BaseSet, A: Array, noise: Term, spare: float, limit: int) -> BaseSet:
+def _cut_to_invariance(P: BaseSet, A: Array, disturbance: Term, spare: float, limit: int) -> BaseSet:
     """An invariant part of a polytope, which keeps every subset Z with A Z ⊕ F W ⊕ (a cube of radius spare) ⊆ Z.
 
     These are the cuts of Gilbert and Tan. Each is made deeper by the spare room, so that rounding cannot undo it.
@@ -98,7 +98,7 @@ def _cut_to_invariance(P: BaseSet, A: Array, noise: Term, spare: float, limit: i
     prepare_for_queries(P, count)
     while len(bounds):
         margin = spare * np.abs(rows).sum(axis=1)
-        earlier, lowered = product(rows, A), bounds - reach(rows, noise)
+        earlier, lowered = product(rows, A), bounds - support_values(rows, disturbance)
         needed = P._support(earlier)[0] > lowered - margin / 8
         rows, bounds = unit_rows(earlier[needed], (lowered - margin)[needed])
         count += len(bounds)
@@ -108,23 +108,25 @@ def _cut_to_invariance(P: BaseSet, A: Array, noise: Term, spare: float, limit: i
     return irredundant(P)
 
 
-def _by_hull(Z: Series, A: Array, noise: Term, spare: float, gap: float, limit: int, verbose: bool) -> BaseSet | None:
+def _by_hull(
+    Z: Series, A: Array, disturbance: Term, spare: float, gap: float, limit: int, verbose: bool
+) -> BaseSet | None:
     """An invariant polytope within ``gap`` of Z, or None if it has more than ``limit`` vertices or facets."""
     if limit:
         with suppress(LimitError):
             P = Z.polytopic_outer_approximation(tolerance=gap, limit=limit, verbose=verbose)
-            return _cut_to_invariance(P, A, noise, spare, limit)
+            return _cut_to_invariance(P, A, disturbance, spare, limit)
     return None
 
 
-def _few_facets(Z: Series, A: Array, noise: Term, spare: float, gap: float, scale: Array) -> BaseSet:
+def _few_facets(Z: Series, A: Array, disturbance: Term, spare: float, gap: float, scale: Array) -> BaseSet:
     """An invariant polytope around Z, with no hull: the maximal invariant set within a few supporting halfspaces.
 
     Those are along the axes and the principal axes of Z, at most ``gap`` outside it when axes are stretched by
     ``scale``. While the facets are few, more are added where probes find the polytope farther out than that.
     """
     n, polytope = len(A), set_class("Polytope", "minimal_invariant_set")
-    pushes = widened(noise, np.full(n, spare))  # so that rounding cannot undo invariance
+    pushes = widened(disturbance, np.full(n, spare))  # so that rounding cannot undo invariance
     directions, rng = np.vstack([np.eye(n), Z._frame().inverse]), np.random.default_rng(0)
     rows = Inequalities.of(np.empty((0, n)), np.empty(0))
     for _ in range(_ROUNDS):

@@ -49,7 +49,7 @@ def prepare_for_queries(S: BaseSet, count: int) -> None:
             S._all_vertices()
 
 
-def reach(H: Array, term: Term | None) -> Array:
+def support_values(H: Array, term: Term | None) -> Array:
     """The support values of a channel's set M S on the rows of H, or zeros if there is no channel."""
     return np.zeros(len(H)) if term is None or not len(H) else term[1]._support(H @ term[0])[0]
 
@@ -65,10 +65,10 @@ def rows_of(name: str, S: BaseSet) -> Inequalities:
         S.determine_H_rep()  # type: ignore[attr-defined]
         return Inequalities.of(*halfspaces(name, S))
     H, h = halfspaces(name, S)
-    return Inequalities.of(H, h, np.abs(H) @ S._frame().noise)
+    return Inequalities.of(H, h, np.abs(H) @ S._frame().rounding)
 
 
-def nothing(X: BaseSet) -> Any:
+def empty_like(X: BaseSet) -> Any:
     """The empty set in the class of X."""
     row = np.zeros((1, X.dim))
     return X._derived(X._cut(row, -np.ones(1), row[:0], np.empty(0)))

@@ -23,7 +23,7 @@ _SLOW = 3600  # past this time constant in steps, times n², an invariant set ha
 _MOST_TERMS = 4096
 
 
-def _input_reach(model: Array, sizes: Array, steps: int) -> Array:
+def _input_effect(model: Array, sizes: Array, steps: int) -> Array:
     """How far inputs of these sizes move each state in so many steps, without the growth of unstable modes."""
     n = len(model)
     A, pushes, total = model[:, :n], model[:, n:] * sizes, np.zeros(n)
@@ -54,10 +54,10 @@ class Equilibria(NamedTuple):
         local = limits.about(point)
         of_states = local.take(~local.H[:, n:].any(axis=1))
         short, long = axis_lengths(local.joined(of_states.preimage(np.eye(size, n) @ model)))
-        short[:n] = np.maximum(short[:n], np.minimum(long[:n], _input_reach(model, short[n:], n)))
+        short[:n] = np.maximum(short[:n], np.minimum(long[:n], _input_effect(model, short[n:], n)))
         lengths = np.where(long < FAR * short, long, short)
         # A state with no limit, or with one that the inputs come nowhere near, has the size that they can give it.
-        reached = _input_reach(model, lengths[n:], _HORIZONS[-1] * n)
+        reached = _input_effect(model, lengths[n:], _HORIZONS[-1] * n)
         reached = np.where(reached > 0, reached, np.minimum(lengths[:n], FAR * reached.max() or np.inf))
         free = ~(of_states.H[:, :n].any(axis=0) | (of_states.H[:, :n] @ model[:, :n]).any(axis=0))
         lengths[:n] = np.where(free | (lengths[:n] > FAR * reached), reached, lengths[:n])
@@ -104,7 +104,7 @@ def _lqr_gains(model: Array, rest: Equilibria) -> Iterator[tuple[Array, Array]]:
         limited = 1 / np.abs(local.H[local.h > 0] / local.h[local.h > 0, None]).max(axis=0, initial=0.0)
     inputs = np.where(limited[n:] < FAR * rest.lengths[n:], limited[n:], rest.lengths[n:])
     for horizon, effort in combinations(_HORIZONS, _EFFORTS):
-        reached = _input_reach(model, inputs, horizon * n)
+        reached = _input_effect(model, inputs, horizon * n)
         states = np.minimum(limited[:n], np.where(reached > STRUCTURE * rest.lengths[:n], reached, rest.lengths[:n]))
         A, B = np.split(model * np.append(states, inputs) / states[:, None], [n], axis=1)
         with suppress(np.linalg.LinAlgError, ValueError):

@@ -20,7 +20,7 @@ from .._solvers import LinearProgram, linear_program
 from . import _models, _system
 from ._inequalities import Inequalities, axis_lengths, point_near
 from ._lifts import constrained_zonotope
-from ._polyhedra import Term, is_exported, nothing, reach, rows_of
+from ._polyhedra import Term, empty_like, is_exported, rows_of, support_values
 from ._steering import Steering
 
 if TYPE_CHECKING:
@@ -46,10 +46,10 @@ def _box(U: BaseSet, lower: Array, upper: Array) -> Any:
 class _ByRows:
     """The inputs that take a point into a set with facets."""
 
-    def __init__(self, S: BaseSet, A: Array, B: Array, U: BaseSet, noise: Term | None) -> None:
+    def __init__(self, S: BaseSet, A: Array, B: Array, U: BaseSet, disturbance: Term | None) -> None:
         rows, self.U, self.inputs = rows_of("S", S), U, rows_of("U", U)
-        self.rows, self.gains = rows.lowered(reach(rows.H, noise)), product(rows.H, B)
-        survey = Steering(np.hstack([A, B])[None], self.inputs, noise).survey(rows)
+        self.rows, self.gains = rows.lowered(support_values(rows.H, disturbance)), product(rows.H, B)
+        survey = Steering(np.hstack([A, B])[None], self.inputs, disturbance).survey(rows)
         # What ``tol`` refers to. If no state of S has an input, the boundary cannot be ridden, and needs no allowance.
         lengths = np.zeros(S.dim) if survey is None else S._frame().scale if survey[2] else survey[1]
         self.units = np.abs(rows.H) @ lengths
@@ -65,7 +65,7 @@ class _ByRows:
                 middle = np.sqrt(low * high)
                 low, high = (middle, high) if self._within(room + middle * self.units) is None else (low, middle)
             found = self._within(room + min(1.05 * high, tol) * self.units)
-        return nothing(self.U) if found is None else found()
+        return empty_like(self.U) if found is None else found()
 
     def _within(self, room: Array) -> Any:
         """A function that makes the set of inputs with these bounds, or None if it is empty."""
@@ -131,7 +131,7 @@ class _ByPrograms:
         best = self.nearest.maximize(-np.eye(1, total + 1 + len(drift), total)[0], (drift - self.center) / self.scale)
         self.patience = max(self.patience, _PATIENCE * (time.monotonic() - start))
         if best is None or best.x[total] > tol + ROUNDING * (1 + np.abs(drift / self.scale).max()):
-            return nothing(self.U)
+            return empty_like(self.U)
         found, point = best.x[self.first : self.first + m], best.x[self.first + m : total]
         ends = np.array([found, found])
         for i, program in enumerate(self.ends):
@@ -154,10 +154,10 @@ class _ByPrograms:
         return self.U._derived(constrained_zonotope(replace(self.lift, lower=lower, upper=upper), "safe_inputs")[0])
 
 
-def _answering(S: BaseSet, noise: Term) -> Lift | None:
-    """A part of S ⊖ F W that each state of S can reach, if S comes from `control_invariant_set` for that W.
+def _tightened_target(S: BaseSet, disturbance: Term) -> Lift | None:
+    """Tighten the plan's bounds by the closed-loop response to W. The result lies in S ⊖ F W.
 
-    Moving the latent vector by the set's response to F w moves the point by F w, so each bound makes room for that.
+    Each state of S can be steered into it, if S comes from `control_invariant_set` for that W. None for another S.
     """
     response = getattr(S, "_response", None)
     if response is None:
@@ -165,7 +165,7 @@ def _answering(S: BaseSet, noise: Term) -> Lift | None:
     G, c, A, b = (S._fields()[name] for name in ("G", "c", "Ae", "be"))
     if len(response) != G.shape[1]:
         return None
-    moves, (F, W) = response @ noise[0], noise
+    moves, (F, W) = response @ disturbance[0], disturbance
     sizes = np.abs(W._bounds()).max(axis=0)
     errors = np.vstack([(G @ moves - F) / S._frame().scale[:, None], A.csr() @ moves])
     if (np.abs(errors) @ sizes > STRUCTURE).any():  # the data has been tidied since, or the set is flat
@@ -173,9 +173,9 @@ def _answering(S: BaseSet, noise: Term) -> Lift | None:
     return Lift.create(G, c, W._support(-moves)[0] - 1, 1 - W._support(moves)[0], A, b, b)
 
 
-def _corners(noise: Term, most: int) -> Array | None:
+def _corners(disturbance: Term, most: int) -> Array | None:
     """The vertices of F W, or more points, unless they are more than ``most``."""
-    F, W = noise
+    F, W = disturbance
     with suppress(LimitError):
         if W._polyhedral and W._frame().rank < most:
             points = W._known_vertices()
@@ -184,28 +184,30 @@ def _corners(noise: Term, most: int) -> Array | None:
     return None
 
 
-def _steering(S: BaseSet, A: Array, B: Array, U: BaseSet, noise: Term | None, method: str | None) -> tuple[Any, bool]:
+def _steering(
+    S: BaseSet, A: Array, B: Array, U: BaseSet, disturbance: Term | None, method: str | None
+) -> tuple[Any, bool]:
     """The function from A x to the safe inputs, and whether it is an approximation that was not asked for."""
     if not S._polyhedral:
         raise OperandError(
             f"S must have finitely many facets; got {S.type_of_set}. Use its polytopic_inner_approximation()"
         )
     if not S._closed_form_sums or S.dim <= _LOW_DIM or S._known_halfspaces() is not None:
-        return _ByRows(S, A, B, U, noise), False
+        return _ByRows(S, A, B, U, disturbance), False
     target, offsets, scale = S._region().lift, np.zeros((1, S.dim)), S._frame().scale
-    if noise is None:
+    if disturbance is None:
         return _ByPrograms(target, offsets, scale, B, U), False
     most = (_MOST_VARIABLES_ASKED if method == "exact" else _MOST_VARIABLES) // target.latent_dim
-    corners = None if method == "inner" else _corners(noise, most)
+    corners = None if method == "inner" else _corners(disturbance, most)
     if corners is not None:
         return _ByPrograms(target, corners, scale, B, U), False
     if method == "exact":
         raise LimitError(f'For this S, method="exact" needs a W with at most {most} vertices. Pass method="inner"')
-    core = _answering(S, noise)
+    core = _tightened_target(S, disturbance)
     if core is not None:
         return _ByPrograms(core, offsets, scale, B, U), False
-    inner = S.minus(noise[1].affine_map(noise[0]), "inner")
-    steer = (lambda *_: nothing(U)) if inner._empty() else _ByPrograms(inner._region().lift, offsets, scale, B, U)
+    inner = S.minus(disturbance[1].affine_map(disturbance[0]), "inner")
+    steer = (lambda *_: empty_like(U)) if inner._empty() else _ByPrograms(inner._region().lift, offsets, scale, B, U)
     return steer, method is None
 
 
@@ -296,15 +298,15 @@ def safe_inputs(
     M, state = _system.system_matrix("A", A, n, n), checks.vector("x", x, n)
     _system.refuse_set("B", B)
     gain = _models.input_matrices(B, n, inputs.dim)[0] if B is None else _system.system_matrix("B", B, n, inputs.dim)
-    noise = _system.disturbance(("F", F), ("W", W), n)
+    disturbance = _system.disturbance(("F", F), ("W", W), n)
     checks.option("method", method, (None, "exact", "inner"))
-    key = (id(U), id(W), method, M.tobytes(), gain.tobytes(), None if noise is None else noise[0].tobytes())
+    key = (id(U), id(W), method, M.tobytes(), gain.tobytes(), None if disturbance is None else disturbance[0].tobytes())
     kept = states._cache.get("safe inputs")
     if kept is None or kept[0] != key:
         if states._empty() or inputs._empty():
-            return nothing(inputs)
+            return empty_like(inputs)
         # U and W are kept too, so that no other object takes their identity.
-        kept = states._cache["safe inputs"] = (key, *_steering(states, M, gain, inputs, noise, method), U, W)
+        kept = states._cache["safe inputs"] = (key, *_steering(states, M, gain, inputs, disturbance, method), U, W)
     if kept[2]:
         warnings.warn(
             'These are only some of the safe inputs, and may be none even if S is invariant. Pass method="inner" '

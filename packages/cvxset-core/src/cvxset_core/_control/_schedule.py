@@ -10,7 +10,7 @@ from .._numerics import Array
 from .._runtime import checks
 from .._sets import BaseSet, require_data
 from . import _system
-from ._generators import Generators, exact_generators
+from ._generators import NormBall, as_norm_ball
 from ._steps import Stage
 
 
@@ -61,18 +61,18 @@ def _image(channel: tuple[Array, BaseSet], sign: float) -> BaseSet | None:
     return image
 
 
-def stages(plants: list[Plant], sign: float, sweeps: bool) -> list[tuple[Stage, Generators | None]]:
+def stages(plants: list[Plant], sign: float, sweeps: bool) -> list[tuple[Stage, NormBall | None]]:
     """Each step in the state space, with the inputs times ``sign``; and, if ``sweeps``, the generators of those."""
-    images: dict[tuple[int, float], tuple[BaseSet | None, Generators | None]] = {}
+    images: dict[tuple[int, float], tuple[BaseSet | None, NormBall | None]] = {}
 
-    def image(channel: tuple[Array, BaseSet] | None, sign: float) -> tuple[BaseSet | None, Generators | None]:
+    def image(channel: tuple[Array, BaseSet] | None, sign: float) -> tuple[BaseSet | None, NormBall | None]:
         if channel is None:
             return None, None
         if (id(channel), sign) not in images:
             M, S = sign * channel[0], channel[1]
             wanted = sweeps and S._polyhedral and not S._closed_form_sums and not S._empty()
-            box = exact_generators(S) if wanted else None
-            images[id(channel), sign] = _image(channel, sign), box and Generators(M @ box.center, M @ box.G)
+            box = as_norm_ball(S) if wanted else None
+            images[id(channel), sign] = _image(channel, sign), box and NormBall(M @ box.center, M @ box.G)
         return images[id(channel), sign]
 
     pushes = [image(plant.inputs, sign) for plant in plants]

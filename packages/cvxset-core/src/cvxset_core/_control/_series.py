@@ -71,6 +71,6 @@ class Series(BaseSet):
         return parts[0].plus(self.offset)
 
 
-def widened(noise: tuple[Array, BaseSet] | None, radii: Array) -> tuple[Array, BaseSet]:
+def widened(disturbance: tuple[Array, BaseSet] | None, radii: Array) -> tuple[Array, BaseSet]:
     """The disturbances F W, plus a box with these half-widths."""
-    return np.eye(len(radii)), Series.of(noise, (np.diag(radii), Cube(len(radii))))
+    return np.eye(len(radii)), Series.of(disturbance, (np.diag(radii), Cube(len(radii))))

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._numerics import PREDICATE, Array
 from ._gilbert_tan import earlier_rows
-from ._inequalities import Inequalities, axis_lengths, is_ordinary, point_near, without_last_axis
+from ._inequalities import Inequalities, axis_lengths, is_bounded_and_well_scaled, point_near, without_last_axis
 from ._polyhedra import Term
 
 
@@ -21,12 +21,12 @@ class Steering(NamedTuple):
 
     models: Array
     inputs: Inequalities
-    noise: Term | None
+    disturbance: Term | None
 
     def pairs(self, states: Inequalities, target: Inequalities) -> Inequalities:
         """The pairs (x, u), for x within ``states``, whose successors are all in the target."""
         n, axes = self.models.shape[1], np.eye(self.models.shape[2])
-        steered = earlier_rows(target, self.models, self.noise)
+        steered = earlier_rows(target, self.models, self.disturbance)
         return states.preimage(axes[:n]).joined(self.inputs.preimage(axes[n:]), steered)
 
     def survey(self, rows: Inequalities) -> tuple[Array, Array, bool] | None:
@@ -39,7 +39,11 @@ class Steering(NamedTuple):
         parts = (rows.about(point[:n]), lengths[:n]), (self.inputs.about(point[n:]), lengths[n:])
         # Beside limits that the input hardly moves, the set may shrink to a sliver that no hull resolves.
         effect = float((np.abs(self.models[:, :, n:]) @ lengths[n:] / lengths[:n]).max())
-        return point[:n], lengths[:n], not 0 < effect < PREDICATE and all(is_ordinary(*part) for part in parts)
+        return (
+            point[:n],
+            lengths[:n],
+            not 0 < effect < PREDICATE and all(is_bounded_and_well_scaled(*part) for part in parts),
+        )
 
     def predecessors(self, states: Inequalities, target: Inequalities) -> Inequalities | None:
         """Those of the states that have such an input, or None if there are none."""

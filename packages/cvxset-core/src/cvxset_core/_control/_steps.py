@@ -9,7 +9,7 @@ import numpy as np
 from .._errors import OperandError, UnboundedSetError
 from .._numerics import SIZE_LIMIT, Array, inverse
 from .._sets import BaseSet
-from ._generators import Generators
+from ._generators import NormBall
 
 #: A, the inputs' set, the disturbances' set and the constraints, all in the state space.
 Stage = tuple[Array, Union[BaseSet, None], Union[BaseSet, None], Union[BaseSet, None]]
@@ -21,7 +21,7 @@ def _plus(
     S: BaseSet,
     term: BaseSet | None,
     method: str | None,
-    zonotope: Generators | None,
+    zonotope: NormBall | None,
     limit: int,
     within: tuple[Array, Array] | None = None,
 ) -> Any:
@@ -35,7 +35,7 @@ def _plus(
 
 
 def successor(
-    S: BaseSet, stage: Stage, method: str | None, zonotope: Generators | None = None, limit: int = SIZE_LIMIT
+    S: BaseSet, stage: Stage, method: str | None, zonotope: NormBall | None = None, limit: int = SIZE_LIMIT
 ) -> BaseSet:
     """(A S ⊕ B U ⊕ F W) ∩ X. ``zonotope`` is B U, if that is one."""
     A, BU, FW, X = stage
@@ -93,7 +93,7 @@ def _mapped_halfspaces(X: BaseSet, A: Array, shift: Array) -> tuple[Array, Array
 
 
 def predecessor(
-    S: BaseSet, stage: Stage, method: str | None, zonotope: Generators | None = None, limit: int = SIZE_LIMIT
+    S: BaseSet, stage: Stage, method: str | None, zonotope: NormBall | None = None, limit: int = SIZE_LIMIT
 ) -> BaseSet:
     """{x in X : A x in (S ⊖ F W) ⊕ (-B U)}, for a stage that holds -B U. ``zonotope`` is -B U, if that is one."""
     A, minus_BU, FW, X = stage

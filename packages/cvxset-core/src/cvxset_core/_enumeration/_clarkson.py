@@ -9,7 +9,9 @@ from .._numerics import ROUNDING, Array, Indices, Mask, blocks
 from .._solvers import LinearProgram
 
 _EVIDENT_PAIRS = 1 << 24  # of a direction and a point
-_LONGEST_POLE = 1e6  # bounds the programs; the facets of a round set are far further than its inverse from the origin
+_LONGEST_POLAR_POINT = (
+    1e6  # bounds the programs; the facets of a round set are far further than its inverse from the origin
+)
 
 
 def _farthest(points: Array, directions: Array, tol: float) -> Indices:
@@ -36,7 +38,7 @@ def clarkson(points: Array, tol: float) -> Indices:
     The LP shows that the point is in their hull, or gives a direction along which a new vertex is extreme.
     """
     dim = points.shape[1]
-    bound = np.full(dim, _LONGEST_POLE)
+    bound = np.full(dim, _LONGEST_POLAR_POINT)
     is_vertex, inside = np.zeros(len(points), bool), np.zeros(len(points), bool)
     is_vertex[evident_vertices(points, tol)] = True
     order = np.argsort(-np.einsum("ij,ij->i", points, points))

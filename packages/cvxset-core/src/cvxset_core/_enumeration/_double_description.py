@@ -24,23 +24,23 @@ _FULL_LIMIT_DIM = 20  # beyond this the limit shrinks in proportion, so that mem
 _PROBES = 6
 _CHECKS = 24
 
-#: Yields the work of each step, and returns the points of the hull and the poles of its facets.
+#: Yields the work of each step, and returns the points of the hull and the polar points of its facets.
 _Run = Generator[int, None, tuple[Array, Array]]
 
 
 class Polar:
-    """The polar of the points' hull. Its support vectors are the poles of facets, found one LP at a time."""
+    """The polar of the points' hull. Its support vectors are the polar points of facets, found one LP at a time."""
 
     def __init__(self, points: Array) -> None:
         count, dim = points.shape
         self.points = points
-        # The gauge, min sum(w) with points.T @ w = y and w >= 0, has a small basis. Its multipliers are the pole.
+        # The gauge, min sum(w) with points.T @ w = y and w >= 0, has a small basis, and multipliers in the polar.
         zeros, upper = np.zeros(count + dim), np.full(count + dim, np.inf)
         self._program = LinearProgram(np.hstack([points.T, -np.eye(dim)]), zeros[:dim], zeros[:dim], zeros, upper)
         self._cost = np.append(-np.ones(count), np.zeros(dim))
 
-    def pole(self, direction: Array) -> Array:
-        """The pole of the facet that the ray along ``direction`` leaves through."""
+    def polar_point(self, direction: Array) -> Array:
+        """The polar point of the facet that the ray along ``direction`` leaves through."""
         solution = self._program.maximize(self._cost, fixed=direction)
         if solution is None:
             raise NumericalError("the origin is not inside the hull")
@@ -49,13 +49,13 @@ class Polar:
     def points_per_facet(self, tol: float) -> float:
         """The mean number of distinct points on a few facets. It is the dimension if the points are generic."""
         directions = np.random.default_rng(0).normal(size=(_PROBES, self.points.shape[1]))
-        found = contacts(np.array([self.pole(d) for d in directions]), self.points, tol)
+        found = contacts(np.array([self.polar_point(d) for d in directions]), self.points, tol)
         places = np.round(self.points[found.points] @ directions[0] / (1000 * tol))
         return len(set(zip(found.facets.tolist(), places.tolist()))) / _PROBES
 
 
 def double_description(polar: Polar, tol: float, limit: int, bar: Bar, generic: bool = False) -> Array:
-    """The poles of the facets. Raises LimitError past ``limit`` facets or the work that goes with that many.
+    """The polar points of the facets. Raises LimitError past ``limit`` facets or the work that goes with that many.
 
     ``generic`` says that facets hold few points, so that the primal-dual method has nothing to gain.
     """
@@ -79,12 +79,12 @@ def double_description(polar: Polar, tol: float, limit: int, bar: Bar, generic: 
     raise failure
 
 
-def _checked(poles: Array, polar: Polar, tol: float) -> Array:
+def _checked(polar_points: Array, polar: Polar, tol: float) -> Array:
     """Compare the facets with linear programs over the points, along a few rays."""
-    for direction in np.random.default_rng(1).normal(size=(_CHECKS, poles.shape[1])):
-        if abs((poles @ direction).max() / (polar.pole(direction) @ direction) - 1) > 16 * tol:
+    for direction in np.random.default_rng(1).normal(size=(_CHECKS, polar_points.shape[1])):
+        if abs((polar_points @ direction).max() / (polar.polar_point(direction) @ direction) - 1) > 16 * tol:
             raise NumericalError("a ray leaves the hull through no facet")
-    return poles
+    return polar_points
 
 
 def _direct(points: Array, tol: float, limit: int) -> Generator[int, None, Array]:
@@ -109,9 +109,9 @@ def _primal_dual(polar: Polar, tol: float, limit: int) -> Generator[int, None, A
     tree = require("scipy.spatial").cKDTree(points)
 
     def farthest(direction: Array) -> Array:
-        pole = polar.pole(direction)
-        on = points[points @ pole >= 1 - tol]
-        return np.asarray(pole + np.linalg.lstsq(on, 1 - on @ pole, rcond=None)[0])
+        polar_point = polar.polar_point(direction)
+        on = points[points @ polar_point >= 1 - tol]
+        return np.asarray(polar_point + np.linalg.lstsq(on, 1 - on @ polar_point, rcond=None)[0])
 
     def settled(facets: Array) -> Mask:
         finite = facets[:, -1] < -tol

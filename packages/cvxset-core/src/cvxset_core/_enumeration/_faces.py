@@ -35,9 +35,9 @@ class Boundary(NamedTuple):
         """The centroid of each cell."""
         return np.asarray(sum(self.points[corner] for corner in self.cells.T) / self.cells.shape[1])
 
-    def checked(self, poles: Array, tol: float) -> Boundary:
-        """Itself, if its cells close up. Cell i lies in the plane ``poles[i]``."""
-        check_closure(self.volumes, self.centers(), poles, tol)
+    def checked(self, polar_points: Array, tol: float) -> Boundary:
+        """Itself, if its cells close up. Cell i lies in the plane ``polar_points[i]``."""
+        check_closure(self.volumes, self.centers(), polar_points, tol)
         return self
 
 
@@ -109,15 +109,15 @@ class Lattice:
             volumes[i] = area * heights[i] / self._dim
         return volumes, centers
 
-    def boundary(self, poles: Array, tol: float) -> Boundary:
-        """A checked triangulation of the facets, which have these poles."""
+    def boundary(self, polar_points: Array, tol: float) -> Boundary:
+        """A checked triangulation of the facets, which have these polar points."""
         found, count = [], 0
         for facet in self._facets:
             found.append(self._triangulate(facet, self._dim - 1, self._neighbours(facet)))
             count += len(found[-1])
             self._allow(count)
-        poles = np.repeat(poles, [len(cells) for cells in found], axis=0)
-        return Boundary.of(self._points, np.concatenate(found)).checked(poles, tol)
+        polar_points = np.repeat(polar_points, [len(cells) for cells in found], axis=0)
+        return Boundary.of(self._points, np.concatenate(found)).checked(polar_points, tol)
 
     def _neighbours(self, facet: int) -> list[int]:
         """Facets that include all those adjacent to this one. A simplex needs none."""
@@ -198,4 +198,4 @@ def polar_boundary(points: Array, dual: Triangulation, tol: float, limit: int) -
         chains, kept = np.column_stack([chains, apexes])[opposite], kept[opposite]
         if len(chains) > limit:
             raise LimitError(f"the boundary has more than {limit} pieces")
-    return Boundary.of(dual.poles, dual.planes[chains]).checked(points[cells[chains[:, 0]][kept]], tol)
+    return Boundary.of(dual.polar_points, dual.planes[chains]).checked(points[cells[chains[:, 0]][kept]], tol)

@@ -60,10 +60,10 @@ class Hull:
     def polar(self) -> Hull:
         """The polar polytope, without a second enumeration. Its facet i belongs to ``points[vertices[i]]``."""
         A, b = _halfspaces(self.points[self.vertices])
-        poles = self.A / self.b[:, None]
-        order = np.arange(len(poles))
+        polar_points = self.A / self.b[:, None]
+        order = np.arange(len(polar_points))
         # In the plane, edge i must run from vertex i to the next.
-        polar = Hull(poles, np.roll(order, 1) if A.shape[1] == 2 else order, A, b, self._tol, self._limit)
+        polar = Hull(polar_points, np.roll(order, 1) if A.shape[1] == 2 else order, A, b, self._tol, self._limit)
         polar._dual = None if self._qhull is None else (self.points, self._qhull)
         return polar
 
@@ -229,31 +229,31 @@ def _enumerate(points: Array, tol: float, limit: int, bar: Bar) -> Hull:
 
 
 def _by_double_description(polar: Polar, tol: float, limit: int, bar: Bar, generic: bool = False) -> Hull:
-    poles = double_description(polar, tol, max(limit, QUICK_CELLS), bar, generic)
-    found = contacts(poles, polar.points, 2 * tol)
+    polar_points = double_description(polar, tol, max(limit, QUICK_CELLS), bar, generic)
+    found = contacts(polar_points, polar.points, 2 * tol)
     if found.slack.min() < -2 * tol:
         raise NumericalError("a point lies outside a facet")
     facets, vertices = _irredundant(found)
-    return Hull(polar.points, vertices, *_halfspaces(_supporting(poles, found)[facets]), tol, limit)
+    return Hull(polar.points, vertices, *_halfspaces(_supporting(polar_points, found)[facets]), tol, limit)
 
 
 def _by_qhull(points: Array, tol: float, limit: int, bar: Bar, cells: int, sure_vertices: int = 0) -> Hull:
-    """Merge Qhull's coplanar cells, and drop the vertices that only noise lifts out of a face."""
+    """Merge Qhull's coplanar cells, and drop the vertices that only rounding error lifts out of a face."""
     boundary = triangulate(points, tol, cells, bar, sure_vertices)
     corners, facets, vertices = _faces_of(boundary, len(points))
     if len(vertices) < len(corners):
         with suppress(NumericalError):
-            boundary = _without_noise(points, vertices, tol, cells, bar)
+            boundary = _without_false_vertices(points, vertices, tol, cells, bar)
             corners, facets, _ = _faces_of(boundary, len(points))
-    A, b = _halfspaces(_supporting(boundary.poles, boundary.contacts)[facets])
+    A, b = _halfspaces(_supporting(boundary.polar_points, boundary.contacts)[facets])
     return Hull(points, corners, A, b, tol, limit, boundary)
 
 
-def _without_noise(points: Array, vertices: Indices, tol: float, cells: int, bar: Bar) -> Triangulation:
+def _without_false_vertices(points: Array, vertices: Indices, tol: float, cells: int, bar: Bar) -> Triangulation:
     """The boundary of the hull of the vertices, with any point put back that it leaves out by more than ``tol``."""
     while True:
         boundary = triangulate(points[vertices], tol, cells, bar)
-        found = contacts(boundary.poles, points, tol)
+        found = contacts(boundary.polar_points, points, tol)
         outside = found.where(found.slack < -tol)
         if not len(outside.slack):
             return boundary._replace(cells=vertices[boundary.cells], contacts=found)
@@ -267,7 +267,7 @@ def _faces_of(boundary: Triangulation, count: int) -> tuple[Indices, Indices, In
     is_corner = np.zeros(count, bool)
     is_corner[boundary.cells] = True
     corners, on_corner = np.flatnonzero(is_corner), is_corner[boundary.contacts.points]
-    (cells, dim), planes = boundary.cells.shape, len(boundary.poles)
+    (cells, dim), planes = boundary.cells.shape, len(boundary.polar_points)
     # A simplex, or a polygon in c cells, has c + dim - 1 corners. If no plane holds more, and every corner is on dim
     # planes, nothing is redundant.
     if (planes == cells or dim == 3) and np.count_nonzero(on_corner) == cells + (dim - 1) * planes:
@@ -286,14 +286,14 @@ def _irredundant(found: Contacts) -> tuple[Indices, Indices]:
     return facets, maximal_sets(found.points, found.facets, found.slack)
 
 
-def _supporting(poles: Array, found: Contacts) -> Array:
+def _supporting(polar_points: Array, found: Contacts) -> Array:
     """The planes, moved out to hold every point that is beyond them by more than rounding error."""
     beyond = found.where(found.slack < -ROUNDING)
-    heights = np.ones(len(poles))
+    heights = np.ones(len(polar_points))
     np.maximum.at(heights, beyond.facets, 1 - beyond.slack)
-    return poles / heights[:, None]
+    return polar_points / heights[:, None]
 
 
-def _halfspaces(poles: Array) -> tuple[Array, Array]:
-    b = 1 / np.sqrt(np.einsum("ij,ij->i", poles, poles))
-    return poles * b[:, None], b
+def _halfspaces(polar_points: Array) -> tuple[Array, Array]:
+    b = 1 / np.sqrt(np.einsum("ij,ij->i", polar_points, polar_points))
+    return polar_points * b[:, None], b

@@ -1,7 +1,7 @@
 """Which points lie on which facets, and what follows from that alone: redundancy and adjacency.
 
-A facet is held as its *pole*, the vector n with n @ y <= 1 on the polytope. The slack 1 - n @ y is then relative to
-the polytope's size, and is the same number in the polar polytope.
+A facet is held as its *polar point*, the vector n with n @ y <= 1 on the polytope. The slack 1 - n @ y is then
+relative to the polytope's size, and is the same number in the polar polytope.
 """
 
 from __future__ import annotations
@@ -33,15 +33,15 @@ class Contacts(NamedTuple):
         return Contacts(self.facets[keep], self.points[keep], self.slack[keep])
 
 
-def contacts(poles: Array, points: Array, tol: float) -> Contacts:
+def contacts(polar_points: Array, points: Array, tol: float) -> Contacts:
     """Every pair whose slack is at most ``tol``, violations included, in bounded memory."""
-    longest = np.einsum("ij,ij->i", poles, poles).max()
-    reach = np.flatnonzero(np.einsum("ij,ij->i", points, points) * longest >= (1 - 2 * abs(tol)) ** 2)
-    found: list[tuple[Indices, Indices, Array]] = [(reach[:0], reach[:0], np.empty(0))]
-    for rows, patch in _patches(poles, points, reach, tol):
+    longest = np.einsum("ij,ij->i", polar_points, polar_points).max()
+    candidates = np.flatnonzero(np.einsum("ij,ij->i", points, points) * longest >= (1 - 2 * abs(tol)) ** 2)
+    found: list[tuple[Indices, Indices, Array]] = [(candidates[:0], candidates[:0], np.empty(0))]
+    for rows, patch in _patches(polar_points, points, candidates, tol):
         columns = np.ascontiguousarray(points[patch].T)
-        normals, width = poles[rows], len(patch)
-        hits, heights = [reach[:0]], [np.empty(0)]
+        normals, width = polar_points[rows], len(patch)
+        hits, heights = [candidates[:0]], [np.empty(0)]
         for block in blocks(len(rows), _SMALL_BLOCKS * width):
             products = (normals[block] @ columns).ravel()
             near = (products >= 1 - tol).nonzero()[0]
@@ -52,16 +52,16 @@ def contacts(poles: Array, points: Array, tol: float) -> Contacts:
     return Contacts(*map(np.concatenate, zip(*found)))
 
 
-def _patches(poles: Array, points: Array, chosen: Indices, tol: float) -> Iterator[tuple[Indices, Indices]]:
+def _patches(polar_points: Array, points: Array, chosen: Indices, tol: float) -> Iterator[tuple[Indices, Indices]]:
     """Split the chosen points into patches, each with the facets that reach its oriented bounding box."""
-    pending: list[tuple[Indices, Indices]] = [(np.arange(len(poles)), chosen)]
-    if len(poles) * len(chosen) <= _DIRECT_PAIRS:
+    pending: list[tuple[Indices, Indices]] = [(np.arange(len(polar_points)), chosen)]
+    if len(polar_points) * len(chosen) <= _DIRECT_PAIRS:
         yield pending.pop()
     while pending:
         rows, patch = pending.pop()
         offsets = points[patch] - points[patch].mean(axis=0)
         axes = np.linalg.eigh(offsets.T @ offsets)[1]
-        along, slopes = points[patch] @ axes, poles[rows] @ axes
+        along, slopes = points[patch] @ axes, polar_points[rows] @ axes
         low, high = along.min(axis=0), along.max(axis=0)
         rows = rows[slopes @ (high + low) + np.abs(slopes) @ (high - low) >= 2 * (1 - 2 * abs(tol))]
         if min(len(patch), 4 * len(rows)) <= _PATCH:
@@ -157,12 +157,12 @@ def edges(incidence: list[Indices], dim: int) -> Indices:
     if (np.diff(on.indptr) == dim).all():
         found.append(_simple_edges(on.indices.reshape(-1, dim)))
     else:
-        reach = int(min((on @ np.diff(across.indptr)).max(), len(vertices)))
-        for block in blocks(len(vertices), reach):
+        width = int(min((on @ np.diff(across.indptr)).max(), len(vertices)))
+        for block in blocks(len(vertices), width):
             common = (on[block] @ across).tocoo()
             pairs = np.column_stack([common.row + block.start, common.col])[common.data >= dim - 1]
             pairs = pairs[pairs[:, 0] < pairs[:, 1]]
-            for part in blocks(len(pairs), reach):
+            for part in blocks(len(pairs), width):
                 shared = on[pairs[part, 0]].multiply(on[pairs[part, 1]]).tocsr()
                 holders = (shared @ across).tocoo()
                 holds_all = holders.data == np.diff(shared.indptr)[holders.row]

@@ -30,13 +30,13 @@ _FORESIGHT = 2  # a forecast must pass the limit by this factor before it is act
 class Triangulation(NamedTuple):
     """A checked boundary: its cells (S, k), their cones' volumes, their distinct planes, and the points on each plane.
 
-    Cell i lies in the plane ``poles[planes[i]]``. Its volume is negative if it is folded back.
+    Cell i lies in the plane ``polar_points[planes[i]]``. Its volume is negative if it is folded back.
     """
 
     cells: Indices
     volumes: Array
     planes: Indices
-    poles: Array
+    polar_points: Array
     contacts: Contacts
 
 
@@ -122,7 +122,7 @@ def _checked(points: Array, hull: Any, tol: float) -> Triangulation:
     cells, offsets = hull.simplices.astype(np.intp), -hull.equations[:, -1:]
     if not offsets.min() > 0:
         raise NumericalError("the origin is not inside the hull")
-    poles, dim = hull.equations[:, :-1] / offsets, points.shape[1]
+    polar_points, dim = hull.equations[:, :-1] / offsets, points.shape[1]
     words = hash_keys(len(points))[cells]
     if np.bitwise_xor.reduce(words.sum(axis=1, keepdims=True) - words, axis=None):
         raise NumericalError("a ridge has a facet on one side only")
@@ -130,20 +130,22 @@ def _checked(points: Array, hull: Any, tol: float) -> Triangulation:
     centers = np.empty((len(cells), dim))
     for block in blocks(len(cells), dim * dim):
         corners = points[cells[block]]
-        if not np.abs(np.einsum("ijk,ik->ij", corners, poles[block]) - 1).max() <= tol:
+        if not np.abs(np.einsum("ijk,ik->ij", corners, polar_points[block]) - 1).max() <= tol:
             raise NumericalError("a facet misses its own vertices")
         volumes[block], centers[block] = cone_volumes(corners), np.einsum("ijk->ik", corners) / dim
     try:
-        check_closure(volumes, centers, poles, tol)
+        check_closure(volumes, centers, polar_points, tol)
     except NumericalError:
         volumes = _signed_volumes(points, cells, hull.neighbors)
-        check_closure(volumes, centers, poles, tol)
-    is_first = np.append(True, (poles[1:] != poles[:-1]).any(axis=1))  # the cells of a merged facet are adjacent
-    poles = poles[is_first]
-    found = contacts(poles, points, tol)
+        check_closure(volumes, centers, polar_points, tol)
+    is_first = np.append(
+        True, (polar_points[1:] != polar_points[:-1]).any(axis=1)
+    )  # the cells of a merged facet are adjacent
+    polar_points = polar_points[is_first]
+    found = contacts(polar_points, points, tol)
     if found.slack.min() < -tol / 2:
         raise NumericalError("a point lies outside a facet")
-    return Triangulation(cells, volumes, np.cumsum(is_first) - 1, poles, found)
+    return Triangulation(cells, volumes, np.cumsum(is_first) - 1, polar_points, found)
 
 
 def _signed_volumes(points: Array, cells: Indices, neighbours: Indices) -> Array:
@@ -175,14 +177,14 @@ def cone_volumes(corners: Array) -> Array:
     return np.asarray(np.abs(np.linalg.det(corners)) * (1 / math.factorial(corners.shape[1])))
 
 
-def check_closure(volumes: Array, centers: Array, poles: Array, tol: float) -> None:
+def check_closure(volumes: Array, centers: Array, polar_points: Array, tol: float) -> None:
     """Check pieces of a boundary by the divergence theorem, which fails where they overlap or leave a gap.
 
     Over a closed surface the normal integrates to 0 (Minkowski), and y times the normal to the volume times I.
     ``volumes`` are those of the cones from the origin, and ``centers`` are the pieces' centroids.
     """
-    dim = poles.shape[1]
-    flux = poles.T * (dim * volumes / volumes.sum())
+    dim = polar_points.shape[1]
+    flux = polar_points.T * (dim * volumes / volumes.sum())
     error = max(np.abs(flux.sum(axis=1)).max(), np.abs(flux @ centers - np.eye(dim)).max())
     if not error <= 4 * tol * np.abs(flux).sum():
         raise NumericalError("the facets overlap or leave a gap")

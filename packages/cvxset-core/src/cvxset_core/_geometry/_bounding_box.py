@@ -16,7 +16,7 @@ from .._errors import NumericalError, UnboundedSetError
 from .._numerics import NEGLIGIBLE_AXIS, ROUNDING, SOLUTION, SOLVER, Array, Mask, row_norms
 from .._solvers import LinearProgram, Solution
 
-_REACH = 1e3  # each program searches this many box widths from the box's centre
+_RADIUS = 1e3  # each program searches this many box widths from the box's centre
 _RESOLVED = 1e-3  # a width of this share of the box is measured well enough
 _ROUNDS = 60
 _CARRIED = 64  # rounding error grows by up to this factor on its way through a fixed axis
@@ -37,11 +37,11 @@ class SearchBox(NamedTuple):
         """The constraints on the free entries of u, as unit rows, their bounds, and each bound's uncertainty."""
         free = self.scale > 0
         R = A[:, free] * self.scale[free]
-        noise = ROUNDING / 2 * (np.abs(b) + np.abs(A) @ np.abs(self.center)) + np.abs(A) @ self.spread + self.error
+        rounding = ROUNDING / 2 * (np.abs(b) + np.abs(A) @ np.abs(self.center)) + np.abs(A) @ self.spread + self.error
         norms = row_norms(R)
         # A row left without coefficients is measured against its own uncertainty.
-        norms = np.where(norms > 0, norms, np.where(noise > 0, noise, 1.0))
-        return R / norms[:, None], (b - A @ self.center) / norms, noise / norms
+        norms = np.where(norms > 0, norms, np.where(rounding > 0, rounding, 1.0))
+        return R / norms[:, None], (b - A @ self.center) / norms, rounding / norms
 
     def moved(self, u: Array) -> SearchBox:
         """The box centred at the point whose free entries are u."""
@@ -75,8 +75,8 @@ def first_box(A: Array, b: Array) -> SearchBox:
 
 
 def _region(R: Array, s: Array, lower: Array, upper: Array) -> LinearProgram:
-    out_of_reach = s > 2 * _REACH * R.shape[1]
-    return LinearProgram(R, np.full(len(s), -np.inf), np.where(out_of_reach, np.inf, s), lower, upper)
+    too_far = s > 2 * _RADIUS * R.shape[1]
+    return LinearProgram(R, np.full(len(s), -np.inf), np.where(too_far, np.inf, s), lower, upper)
 
 
 def _solved(solution: Solution | None) -> Solution:
@@ -86,24 +86,24 @@ def _solved(solution: Solution | None) -> Solution:
 
 
 def deepest_point(A: Array, b: Array, box: SearchBox) -> tuple[SearchBox, float] | None:
-    """Move the box to the point within reach that violates the rows least; also that violation.
+    """Move the box to the point within its radius that violates the rows least; also that violation.
 
     None if the set is proved empty.
     """
-    R, s, noise = box.rows(A, b)
-    distance = float((-s - noise).max(initial=0.0, where=R.any(axis=1)))
-    if distance > _REACH / 10:
+    R, s, rounding = box.rows(A, b)
+    distance = float((-s - rounding).max(initial=0.0, where=R.any(axis=1)))
+    if distance > _RADIUS / 10:
         box = box.stretched(distance)
-        R, s, noise = box.rows(A, b)
-    k, reach = R.shape[1], np.full(R.shape[1], _REACH)
+        R, s, rounding = box.rows(A, b)
+    k, radii = R.shape[1], np.full(R.shape[1], _RADIUS)
     depth = np.append(np.zeros(k), 1.0)
     # The deepest point is seldom unique; the bound on the depth keeps it from being far away for no gain.
-    region = _region(np.c_[R, np.ones(len(R))], s + noise, np.append(-reach, -np.inf), np.append(reach, 1.0))
+    region = _region(np.c_[R, np.ones(len(R))], s + rounding, np.append(-radii, -np.inf), np.append(radii, 1.0))
     best = _solved(region.maximize(depth))
     box, violation, duals = box.moved(best.x[:k]), -float(best.x[k]), _significant(best.duals)
     if violation > 10 * SOLVER:
-        R, s, noise = box.rows(A, b)
-        if duals @ (s + noise) < 0 and not _uncancelled(duals, R).any():
+        R, s, rounding = box.rows(A, b)
+        if duals @ (s + rounding) < 0 and not _uncancelled(duals, R).any():
             return None  # Farkas: a sum of rows reads 0 <= a negative number
     return box, violation
 
@@ -136,18 +136,18 @@ def _fitted(box: SearchBox, A: Array, b: Array, ends: Array, duals: Array) -> tu
     ``ends`` and ``duals`` are the values and multipliers of the programs max u_j, then max -u_j. The multipliers
     bound each width from above, however far below the solver's tolerance it is.
     """
-    R, s, noise = box.rows(A, b)
+    R, s, rounding = box.rows(A, b)
     k, free = R.shape[1], np.flatnonzero(box.scale)
     extremes = np.maximum(np.abs(ends[:k]), np.abs(ends[k:])) + SOLVER
     leftover = _uncancelled(duals, R, np.vstack([np.eye(k), -np.eye(k)]))
     if leftover.sum(axis=1).max() < 0.5:
         # |u| <= duals @ s + leftover @ |u| bounds u by itself, which finds that a cone is only its apex.
-        extremes = np.minimum(extremes, 2 * (duals @ (s + noise)).max(initial=0.0))
+        extremes = np.minimum(extremes, 2 * (duals @ (s + rounding)).max(initial=0.0))
     bounds = duals @ s + leftover @ extremes
     # The programs' rows were loosened, which inflates an axis that only small coefficients bound.
-    ends = np.where(np.tile(ends[:k] + ends[k:] > _RESOLVED, 2), np.minimum(ends, bounds + duals @ noise), ends)
+    ends = np.where(np.tile(ends[:k] + ends[k:] > _RESOLVED, 2), np.minimum(ends, bounds + duals @ rounding), ends)
     widths = ends[:k] + ends[k:]
-    proven, doubt = bounds[:k] + bounds[k:], (duals[:k] + duals[k:]) @ noise
+    proven, doubt = bounds[:k] + bounds[k:], (duals[:k] + duals[k:]) @ rounding
     resolved: Mask = widths > _RESOLVED
     # The rounding error of a row's coefficients counts across the axes whose width is known.
     doubt += (duals[:k] + duals[k:]) @ (np.abs(R) @ (ROUNDING * widths * resolved))
@@ -156,8 +156,8 @@ def _fitted(box: SearchBox, A: Array, b: Array, ends: Array, duals: Array) -> tu
     if (proven < -allowed).any():
         return None
     # Where a width has been measured, a spread of the fixed axes beyond rounding counts as width, and not as doubt.
-    rounding = np.minimum(box._replace(spread=0 * box.spread).rows(A, b)[2], noise)
-    loose = resolved * np.maximum((duals[:k] + duals[k:]) @ (noise - _CARRIED * rounding), 0.0)
+    without_spread = np.minimum(box._replace(spread=0 * box.spread).rows(A, b)[2], rounding)
+    loose = resolved * np.maximum((duals[:k] + duals[k:]) @ (rounding - _CARRIED * without_spread), 0.0)
     flat = proven + loose <= allowed - loose
     middle = np.where(flat, bounds[:k] - bounds[k:], ends[:k] - ends[k:]) / 2
     # A doubt far above the axis's own rounding comes from rows that hardly bound it. A closer look may find others.
@@ -185,21 +185,21 @@ def bounding_box(A: Array, b: Array, box: SearchBox) -> SearchBox | None:
         if deepest is None:
             return None
         box = deepest[0]
-        R, s, noise = box.rows(A, b)
+        R, s, rounding = box.rows(A, b)
         k = R.shape[1]
-        violation = float((-s - noise).max(initial=0.0))
-        reach, axes = np.full(k, _REACH), np.vstack([np.eye(k), -np.eye(k)])
-        region = _region(R, s + noise + violation + ROUNDING * _REACH, -reach, reach)
+        violation = float((-s - rounding).max(initial=0.0))
+        radii, axes = np.full(k, _RADIUS), np.vstack([np.eye(k), -np.eye(k)])
+        region = _region(R, s + rounding + violation + ROUNDING * _RADIUS, -radii, radii)
         solutions = [_solved(region.maximize(axis)) for axis in axes]
         ends = np.array([axis @ solution.x for axis, solution in zip(axes, solutions)])
-        beyond = ends > 0.99 * _REACH
+        beyond = ends > 0.99 * _RADIUS
         escapes = bool(beyond.any())
         if escapes:
             if violation <= 10 * SOLVER and _has_ray(R, axes[beyond]):
                 break
             # An axis also escapes when the box is so wide on another that its coefficients are lost.
             narrow = (ends[:k] + ends[k:] < _RESOLVED) & (box.scale > _RESOLVED * np.abs(box.center))[box.scale > 0]
-            box = box.stretched(np.where(beyond[:k] | beyond[k:], _REACH, np.where(narrow, 1 / _REACH**2, 1.0)))
+            box = box.stretched(np.where(beyond[:k] | beyond[k:], _RADIUS, np.where(narrow, 1 / _RADIUS**2, 1.0)))
             continue
         duals = np.array([_significant(solution.duals) for solution in solutions])
         fit = _fitted(box, A, b, ends, duals)

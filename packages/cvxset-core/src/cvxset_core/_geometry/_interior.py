@@ -21,12 +21,12 @@ from .._numerics import (
     Indices,
     Triplets,
     axis_scale,
+    capped_error,
     cleared,
     complement,
     error_from_rows,
     own_rounding,
     row_norms,
-    settled,
     unit_rows,
     without_residue,
 )
@@ -122,12 +122,12 @@ def _rounded(A: Array, slack: Array, T: Array) -> tuple[Array, Array, Array]:
     return A, b / nearest, T * nearest
 
 
-def _noise(A: Array, error: Array, slack: Array, center: Array, extent: Array) -> Array:
+def _rounding(A: Array, error: Array, slack: Array, center: Array, extent: Array) -> Array:
     """The error on each axis of a set whose rows have these errors, and these slacks at its centre."""
     own = own_rounding(center, extent)
     if not np.count_nonzero(error > SOLUTION * slack):
         return own
-    return np.maximum(own, settled(error_from_rows(A, error, extent, slack), center, extent))
+    return np.maximum(own, capped_error(error_from_rows(A, error, extent, slack), center, extent))
 
 
 def _from_inner_point(A: Array, b: Array, error: Array, x: Array, rows: Indices) -> Interior | None:
@@ -150,7 +150,7 @@ def _from_inner_point(A: Array, b: Array, error: Array, x: Array, rows: Indices)
         if not (slack > 2 * error + _CLEARANCE * (magnitudes @ (np.abs(x) + extent))).all():
             return None
     inverse = np.linalg.inv(T / extent[:, None]) / extent
-    frame = Frame(x, T, inverse, np.empty((0, len(x))), extent, _noise(A, error, slack, x, extent))
+    frame = Frame(x, T, inverse, np.empty((0, len(x))), extent, _rounding(A, error, slack, x, extent))
     thin = slack <= PREDICATE * (magnitudes @ extent)
     return None if thin.any() and _is_slab(frame, local_A[thin]) else Interior(frame, local_A, local_b, rows)
 
@@ -165,20 +165,20 @@ def _is_slab(frame: Frame, thin_rows: Array) -> bool:
     return bool(np.count_nonzero(spans > 4 * frame.resolution * spans[0]) <= thin_axes)
 
 
-def _solve_equalities(E: Array, e: Array, noise: Array) -> tuple[Array, Array] | None:
+def _solve_equalities(E: Array, e: Array, rounding: Array) -> tuple[Array, Array] | None:
     """A solution of E u = e and orthonormal columns for E's null space, or None if there is no solution."""
     if not len(E):
         return np.zeros(E.shape[1]), np.eye(E.shape[1])
     U, sigma, Vt = np.linalg.svd(E, full_matrices=len(E) < E.shape[1])
     # Rows that part by less than their own uncertainty, across the whole set, are one equality.
-    rank = int((sigma > STRUCTURE + np.linalg.norm(noise)).sum())
+    rank = int((sigma > STRUCTURE + np.linalg.norm(rounding)).sum())
     u = Vt[:rank].T @ (U[:, :rank].T @ e / sigma[:rank])
-    if np.abs(E @ u - e).max() > 2 * (STRUCTURE + np.linalg.norm(noise)):
+    if np.abs(E @ u - e).max() > 2 * (STRUCTURE + np.linalg.norm(rounding)):
         return None
     return u, Vt[rank:].T
 
 
-def _relative_interior(R: Array, s: Array, noise: Array, u: Array, Z: Array) -> tuple[Array, Array, Indices] | None:
+def _relative_interior(R: Array, s: Array, rounding: Array, u: Array, Z: Array) -> tuple[Array, Array, Indices] | None:
     """Shrink the affine set u + Z w to the affine hull of its part in R u <= s, which lies in about [-1, 1]^k.
 
     Returns a relative-interior point, the hull's directions, and the rows that vary on it; None if it is empty.
@@ -187,20 +187,20 @@ def _relative_interior(R: Array, s: Array, noise: Array, u: Array, Z: Array) -> 
     while True:
         inside, slack = R @ Z, s - R @ u
         norms = row_norms(inside)
-        level = norms <= STRUCTURE + 2 * noise
-        if (slack < -(2 * STRUCTURE + noise + noise.max(initial=0.0)) * max(len(u), 1))[level].any():
+        level = norms <= STRUCTURE + 2 * rounding
+        if (slack < -(2 * STRUCTURE + rounding + rounding.max(initial=0.0)) * max(len(u), 1))[level].any():
             return None
         rows, k = np.flatnonzero(~level), Z.shape[1]
         if k == 0:
             return u, Z, rows
         A, b = inside[rows] / norms[rows, None], slack[rows] / norms[rows]
-        reach = np.append(np.full(k, 4.0 * len(u)), np.inf)
-        ball = LinearProgram(np.c_[A, np.ones(len(A))], np.full(len(A), -np.inf), b, -reach, np.minimum(reach, 1e3))
+        radii = np.append(np.full(k, 4.0 * len(u)), np.inf)
+        ball = LinearProgram(np.c_[A, np.ones(len(A))], np.full(len(A), -np.inf), b, -radii, np.minimum(radii, 1e3))
         best = ball.maximize(np.append(np.zeros(k), 1.0))
         if best is None or not len(rows):
             raise NumericalError("The interior of the set could not be found: its rows are too badly conditioned")
         radius, duals = float((b - A @ best.x[:k]).min()), best.duals
-        least = STRUCTURE + np.abs(duals) @ (noise[rows] / norms[rows])
+        least = STRUCTURE + np.abs(duals) @ (rounding[rows] / norms[rows])
         if radius < -least - np.abs(duals) @ (SOLUTION / norms[rows]):
             return None
         u = u + Z @ best.x[:k]
@@ -226,20 +226,20 @@ def _from_box(A: Array, b: Array, n_equalities: int, box: SearchBox, rows: Indic
     An uncertain row is taken at its loosest, so such an equality stays a slab. Rows that are taken as parallel may have
     been all that bounded the set, and the sides of the box then stand in for them.
     """
-    R, s, noise = box.rows(A, b)
-    uncertain, from_end = noise > _UNCERTAIN, np.arange(len(b))[::-1]
+    R, s, rounding = box.rows(A, b)
+    uncertain, from_end = rounding > _UNCERTAIN, np.arange(len(b))[::-1]
     firm = (from_end < 2 * n_equalities) & ~uncertain & R.any(axis=1)
-    solved = _solve_equalities(*(part[firm & (from_end < n_equalities)] for part in (R, s, noise)))
-    R, s, noise, rows = R[~firm], (s + uncertain * noise)[~firm], (~uncertain * noise)[~firm], rows[~firm]
-    found = None if solved is None else _relative_interior(R, s, noise, *solved)
+    solved = _solve_equalities(*(part[firm & (from_end < n_equalities)] for part in (R, s, rounding)))
+    R, s, rounding, rows = R[~firm], (s + uncertain * rounding)[~firm], (~uncertain * rounding)[~firm], rows[~firm]
+    found = None if solved is None else _relative_interior(R, s, rounding, *solved)
     if solved is None or found is None:
         return None
     centered = _centered(R[found[2]], s[found[2]], *found[:2])
     if centered is None:
         k = R.shape[1]
         R, s = np.vstack([R, np.eye(k), -np.eye(k)]), np.append(s, np.ones(2 * k))
-        noise, rows = np.append(noise, np.zeros(2 * k)), np.append(rows, np.full(2 * k, -1))
-        found = _relative_interior(R, s, noise, *solved)
+        rounding, rows = np.append(rounding, np.zeros(2 * k)), np.append(rows, np.full(2 * k, -1))
+        found = _relative_interior(R, s, rounding, *solved)
         centered = None if found is None else _centered(R[found[2]], s[found[2]], *found[:2])
     if found is None or centered is None:
         raise NumericalError("The centre of the set could not be found: its rows are too badly conditioned")
@@ -256,7 +256,7 @@ def _from_box(A: Array, b: Array, n_equalities: int, box: SearchBox, rows: Indic
         2 * np.linalg.solve(T, spans) / scale if len(T) else spans,
         normals / scale,
         scale,
-        _noise(A, box.error + 0 * b, b - A @ center, center, 2 * box.scale) + box.spread,
+        _rounding(A, box.error + 0 * b, b - A @ center, center, 2 * box.scale) + box.spread,
     )
     return Interior(frame, local_A, local_b, rows[kept])
 
@@ -299,7 +299,7 @@ def _is_unmoved(frame: Frame, A: Array, dropped: Array) -> bool:
     """Whether dropping some coefficients has moved no row that varies on the set by more than can be resolved."""
     extent = frame.scale * frame.basis.any(axis=1)
     widths, moves = np.abs(A) @ extent, np.abs(dropped) @ (np.abs(frame.center) + extent)
-    return bool(((moves <= STRUCTURE * widths + np.abs(A) @ frame.noise) | (widths == 0)).all())
+    return bool(((moves <= STRUCTURE * widths + np.abs(A) @ frame.rounding) | (widths == 0)).all())
 
 
 def _interior(A: Array, b: Array, Ae: Array, be: Array, hint: Array | None, error: Array | None) -> Interior | None:
@@ -309,21 +309,21 @@ def _interior(A: Array, b: Array, Ae: Array, be: Array, hint: Array | None, erro
         return found
     frame = found.frame
     live = frame.basis.any(axis=1)
-    if not frame.is_speck and frame.scale.min(initial=np.inf, where=live) > MAGNIFICATION * frame.noise.max(
+    if not frame.is_speck and frame.scale.min(initial=np.inf, where=live) > MAGNIFICATION * frame.rounding.max(
         initial=0.0
     ):
         return found
     # What a flat axis may be off by, the rows pass on to the other axes.
-    error = np.abs(np.vstack([A, Ae])) @ (~live * frame.noise) / 4 + (0.0 if error is None else error)
+    error = np.abs(np.vstack([A, Ae])) @ (~live * frame.rounding) / 4 + (0.0 if error is None else error)
     if not np.count_nonzero(error):
         return found
     with suppress(NumericalError, UnboundedSetError):
         coarse = _search(A, b, Ae, be, hint, MAGNIFICATION * error)
         if coarse is not None and coarse.frame.rank < found.frame.rank:
             # On an axis that is now flat, the first search has measured how far off the set can be.
-            known = frame.noise + 2 * live * frame.scale + np.abs(coarse.frame.center - frame.center)
-            noise = np.minimum(coarse.frame.noise, np.where(coarse.frame.basis.any(axis=1), np.inf, known))
-            return coarse._replace(frame=replace(coarse.frame, noise=noise))
+            known = frame.rounding + 2 * live * frame.scale + np.abs(coarse.frame.center - frame.center)
+            rounding = np.minimum(coarse.frame.rounding, np.where(coarse.frame.basis.any(axis=1), np.inf, known))
+            return coarse._replace(frame=replace(coarse.frame, rounding=rounding))
     return found
 
 

@@ -73,7 +73,7 @@ def wolfe(support: Support, target: Array, frame: Frame, enough: float | None = 
     return x + center if min(gain, distance) <= PREDICATE / 10 * scale else None
 
 
-def _with_distance(lift: Lift, offset: Array, p: float, noise: Array | float = 0.0) -> Lift:
+def _with_distance(lift: Lift, offset: Array, p: float, rounding: Array | float = 0.0) -> Lift:
     """The lift with more latent entries (t, z), where t >= ‖G ξ + offset - z‖ for p = 1 or infinity.
 
     t is one entry for infinity, and one an axis for p = 1. The caller fixes z, which comes last.
@@ -88,8 +88,8 @@ def _with_distance(lift: Lift, offset: Array, p: float, noise: Array | float = 0
         np.concatenate([lift.lower, np.zeros(extra + n)]),
         np.concatenate([lift.upper, np.full(extra, np.inf), np.zeros(n)]),
         Triplets.assemble((m + 2 * n, size + extra + n), [(0, 0, lift.A), (m, 0, rows)]),
-        np.concatenate([lift.row_lower, -free, -offset - noise]),
-        np.concatenate([lift.row_upper, -offset + noise, free]),
+        np.concatenate([lift.row_lower, -free, -offset - rounding]),
+        np.concatenate([lift.row_upper, -offset + rounding, free]),
         lift.balls,
     )
 
@@ -192,7 +192,9 @@ class Membership:
         self._live = live = frame.basis.any(axis=1)
         scale = frame.scale[live]
         scaled = replace(lift, G=lift.G[live] / scale[:, None], c=lift.c[live])
-        self._problem = _with_distance(scaled, (lift.c - frame.center)[live] / scale, np.inf, frame.noise[live] / scale)
+        self._problem = _with_distance(
+            scaled, (lift.c - frame.center)[live] / scale, np.inf, frame.rounding[live] / scale
+        )
         self._program = linear_program(self._problem)
 
     def contains(self, X: Array, tol: float, args: Mapping[str, Any] | None = None) -> Mask:

@@ -17,7 +17,7 @@ _MOVES = 12
 _AFAR = 1e-3  # lengths this small beside their distance are looked at from nearby
 _LEVEL = 1e-5  # a plane at a smaller angle to a face meets it too far out to matter
 _MARGIN = 300  # a length counts from this many times its rounding error
-_REACH = 4  # the part spans this many typical lengths on either side of a point of the set
+_HALF_WIDTH = 4  # the part spans this many typical lengths on either side of a point of the set
 
 
 def _size(x: Array, lengths: Array) -> float:
@@ -82,10 +82,10 @@ def truncated_interior(A: Array, b: Array, Ae: Array, be: Array, error: Array) -
 
     def surroundings(x: Array) -> tuple[Array, Array]:
         # The point was solved for, so each coordinate has the rounding error of the largest.
-        noise = ROUNDING * lengths * max(_size(x, lengths), _size(start, lengths))
-        x = cleared(x, _MARGIN * noise)
-        slack = cleared(sides - rows @ x, _MARGIN * (ROUNDING * np.abs(sides) + np.abs(rows) @ noise + errors))
-        return x, _REACH * typical_lengths(sparse, np.abs(slack), units, apex_length(np.abs(x)))
+        rounding = ROUNDING * lengths * max(_size(x, lengths), _size(start, lengths))
+        x = cleared(x, _MARGIN * rounding)
+        slack = cleared(sides - rows @ x, _MARGIN * (ROUNDING * np.abs(sides) + np.abs(rows) @ rounding + errors))
+        return x, _HALF_WIDTH * typical_lengths(sparse, np.abs(slack), units, apex_length(np.abs(x)))
 
     # From afar, as from the origin of a map, the vertices would look like one. The part then lies around them.
     corner: Array = start + lengths * _nearby_corner(rows * lengths, sides - rows @ start)

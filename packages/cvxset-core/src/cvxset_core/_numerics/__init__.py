@@ -22,11 +22,11 @@ from ._rounding import (
     EXACT,
     ErrorBound,
     cancellation,
+    capped_error,
     cleared,
     error_from_rows,
     live_axes,
     own_rounding,
-    settled,
     short_decimals,
 )
 from ._sparse import Triplets
@@ -71,6 +71,7 @@ __all__ = [
     "blocks",
     "box_units",
     "cancellation",
+    "capped_error",
     "cholesky_factor",
     "cleared",
     "complement",
@@ -85,7 +86,6 @@ __all__ = [
     "product",
     "row_keys",
     "row_norms",
-    "settled",
     "short_decimals",
     "spanning_points",
     "tolerance_near_origin",

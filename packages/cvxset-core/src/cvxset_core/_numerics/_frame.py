@@ -13,7 +13,7 @@ import numpy as np
 
 from ._arrays import Array, Mask, Support
 from ._linalg import complement, unit_rows
-from ._rounding import ErrorBound, cleared, live_axes, own_rounding, settled
+from ._rounding import ErrorBound, capped_error, cleared, live_axes, own_rounding
 from ._tolerances import EPS, MAGNIFICATION, NEGLIGIBLE_AXIS, PREDICATE, ROUNDING, SOLUTION, STAND_IN, STRUCTURE
 
 _POINT_SCALE = 1e-11 / PREDICATE  # a lone point has no extent, so predicates allow 1e-11 of its coordinates
@@ -22,7 +22,7 @@ _MANY_ROWS = 20  # for each column
 
 
 def axis_scale(center: Array, extent: Array, live: Mask) -> Array:
-    """The length that tolerances refer to on each axis: the extent, or a cautious stand-in where there is none.
+    """The length that tolerances refer to on each axis: the extent, or a cautious fallback scale where there is none.
 
     A flat axis takes the least extent of the others, or the size of its own coordinate if that is less.
     """
@@ -47,7 +47,7 @@ def tolerance_near_origin(tol: float, extent: float, size: float) -> float:
 
 
 def box_units(lb: Array, ub: Array) -> tuple[Array, Array]:
-    """The ``scale`` and the ``noise`` of a box's frame."""
+    """The ``scale`` and the ``rounding`` of a box's frame."""
     return axis_scale(lb / 2 + ub / 2, ub - lb, lb < ub), EPS * np.maximum(np.abs(lb), np.abs(ub))
 
 
@@ -70,8 +70,8 @@ class Frame:
     basis : (n, k) spans the affine hull. The set has about unit size in every local direction.
     inverse : (k, n) gives y = inverse @ (x - center).
     normals : (n - k, n) with normals @ (x - center) = 0 on the set. The rows of normals * scale are orthonormal.
-    scale : (n,) the extent on each axis, with a positive stand-in on a flat axis.
-    noise : (n,) the rounding error of a coordinate.
+    scale : (n,) the extent on each axis, with a positive fallback scale on a flat axis.
+    rounding : (n,) the rounding error of a coordinate.
     """
 
     center: Array
@@ -79,7 +79,7 @@ class Frame:
     inverse: Array
     normals: Array
     scale: Array
-    noise: Array
+    rounding: Array
 
     @property
     def rank(self) -> int:
@@ -89,13 +89,15 @@ class Frame:
     @cached_property
     def resolution(self) -> float:
         """The local distance under which two points or planes cannot be told apart."""
-        rounding = float((np.abs(self.inverse) @ self.noise).max(initial=0.0))
+        rounding = float((np.abs(self.inverse) @ self.rounding).max(initial=0.0))
         return min(max(STRUCTURE, rounding), _COARSEST)
 
     @property
     def is_speck(self) -> bool:
         """Whether the set is so thin in some direction that magnified rounding error could be all of its width."""
-        return bool(self.resolution == _COARSEST and 2 * MAGNIFICATION * (np.abs(self.inverse) @ self.noise).max() > 1)
+        return bool(
+            self.resolution == _COARSEST and 2 * MAGNIFICATION * (np.abs(self.inverse) @ self.rounding).max() > 1
+        )
 
     @property
     def jacobian(self) -> float:
@@ -106,10 +108,10 @@ class Frame:
 
     def slack(self, tol: float) -> Array:
         """How far outside a point may be on each axis, and still count as inside."""
-        return tol * self.scale + self.noise
+        return tol * self.scale + self.rounding
 
     def scale_beside(self, other: Frame) -> Array:
-        """The scale, where another set's extent gives the unit of a flat axis if it is finer than the stand-in."""
+        """The scale, where another set's extent replaces the fallback scale of a flat axis if it is finer."""
         borrowed = ~self.basis.any(axis=1) & other.basis.any(axis=1)
         return np.where(borrowed, np.minimum(self.scale, other.scale), self.scale)
 
@@ -124,12 +126,12 @@ class Frame:
     def halfspaces_to_world(self, A: Array, b: Array) -> tuple[Array, Array]:
         """The local constraints A y <= b as constraints on x, with unit rows."""
         A, b = unit_rows(A @ self.inverse, b)
-        return A, cleared(b + A @ self.center, np.abs(A) @ self.noise)
+        return A, cleared(b + A @ self.center, np.abs(A) @ self.rounding)
 
     def equalities(self) -> tuple[Array, Array]:
         """The affine hull as Ae x = be, with unit rows."""
         Ae = self.clean_normals(self.normals)
-        return Ae, cleared(Ae @ self.center, np.abs(Ae) @ self.noise)
+        return Ae, cleared(Ae @ self.center, np.abs(Ae) @ self.rounding)
 
     def clean_normals(self, A: Array) -> Array:
         """Unit rows, without the coefficients whose effect over the set's extent is only rounding error."""
@@ -140,16 +142,21 @@ class Frame:
     @cached_property
     def error(self) -> ErrorBound:
         """The bound that points computed in this frame carry on."""
-        return ErrorBound.of(np.maximum(self.noise, SOLUTION * self.scale * self.basis.any(axis=1)))
+        return ErrorBound.of(np.maximum(self.rounding, SOLUTION * self.scale * self.basis.any(axis=1)))
 
     @staticmethod
     def of_box(lb: Array, ub: Array, error: Array | float = 0.0) -> Frame:
         """The frame of a box. Given bounds are exact, so an axis is flat only if they are equal."""
         center, extent = lb / 2 + ub / 2, ub - lb
         live, axes = extent > 0, np.eye(len(lb))
-        scale, noise = box_units(lb, ub)
+        scale, rounding = box_units(lb, ub)
         return Frame(
-            center, (axes * scale / 2)[:, live], (2 * axes / scale)[live], (axes / scale)[~live], scale, noise + error
+            center,
+            (axes * scale / 2)[:, live],
+            (2 * axes / scale)[live],
+            (axes / scale)[~live],
+            scale,
+            rounding + error,
         )
 
     @staticmethod
@@ -159,12 +166,12 @@ class Frame:
         mean = offsets.mean(axis=0)
         extent = offsets.max(axis=0) - offsets.min(axis=0)
         center = V[0] + mean
-        noise = np.maximum(own_rounding(center, extent), settled(error + 0 * extent, center, extent))
+        rounding = np.maximum(own_rounding(center, extent), capped_error(error + 0 * extent, center, extent))
         if not np.count_nonzero(error):
-            return Frame._of_rows(center, offsets - mean, extent, noise, np.inf)
+            return Frame._of_rows(center, offsets - mean, extent, rounding, np.inf)
         # The points were computed, and planes at a shallow angle may have magnified their error.
-        noise = np.where(extent <= MAGNIFICATION / 2 * noise, np.maximum(noise, extent / 2), noise)
-        return Frame._of_rows(center, offsets - mean, extent, noise, np.inf, margin=3)
+        rounding = np.where(extent <= MAGNIFICATION / 2 * rounding, np.maximum(rounding, extent / 2), rounding)
+        return Frame._of_rows(center, offsets - mean, extent, rounding, np.inf, margin=3)
 
     @staticmethod
     def of_spread(center: Array, S: Array, extent: Array, error: Array | float = 0.0) -> Frame:
@@ -172,18 +179,20 @@ class Frame:
 
         The generators S are exact however far the centre is from the origin, so they and ``error`` decide the rank.
         """
-        carried, own = settled(error + 0 * extent, center, extent), own_rounding(center, extent)
+        carried, own = capped_error(error + 0 * extent, center, extent), own_rounding(center, extent)
         residue = np.abs(center) + extent <= own
         frame = Frame._of_rows(center, S.T, extent, np.maximum(np.where(residue, own, ROUNDING * extent), carried), 2)
-        return Frame(frame.center, frame.basis, frame.inverse, frame.normals, frame.scale, np.maximum(frame.noise, own))
+        return Frame(
+            frame.center, frame.basis, frame.inverse, frame.normals, frame.scale, np.maximum(frame.rounding, own)
+        )
 
     @staticmethod
-    def _of_rows(center: Array, rows: Array, extent: Array, noise: Array, order: float, margin: int = 1) -> Frame:
+    def _of_rows(center: Array, rows: Array, extent: Array, rounding: Array, order: float, margin: int = 1) -> Frame:
         """Principal axes of offsets from the centre, with lengths measured in the norm ``order``."""
         n = len(center)
-        live = live_axes(extent, 2 * noise)
+        live = live_axes(extent, 2 * rounding)
         everywhere = bool(live.all())
-        center = center if everywhere else cleared(center, np.where(live, 0.0, np.maximum(noise, extent)))
+        center = center if everywhere else cleared(center, np.where(live, 0.0, np.maximum(rounding, extent)))
         scale = axis_scale(center, extent, live)
         scaled = rows / scale if everywhere else rows[:, live] / scale[live]
         axes = _principal_axes(scaled) if live.any() else np.empty((0, 0))
@@ -194,27 +203,27 @@ class Frame:
             directions[: len(axes), live] = axes
             directions[len(axes) :, ~live] = np.eye(n - len(axes))
             axes, radii = directions, np.concatenate([radii, np.zeros(n - len(axes))])
-            noise = np.where(live, noise, np.maximum(noise, extent))
-        kept = 2 * radii > STRUCTURE + 2 * margin * np.abs(axes) @ (noise / scale)
+            rounding = np.where(live, rounding, np.maximum(rounding, extent))
+        kept = 2 * radii > STRUCTURE + 2 * margin * np.abs(axes) @ (rounding / scale)
         if not kept.all():  # what is taken as flat may have been this thick
-            noise = np.maximum(noise, radii[~kept] @ np.abs(axes[~kept]) * scale)
+            rounding = np.maximum(rounding, radii[~kept] @ np.abs(axes[~kept]) * scale)
         spans, radii = axes[kept], radii[kept, None]
-        return Frame(center, (spans * radii * scale).T, spans / radii / scale, axes[~kept] / scale, scale, noise)
+        return Frame(center, (spans * radii * scale).T, spans / radii / scale, axes[~kept] / scale, scale, rounding)
 
 
-def spanning_points(support: Support, dim: int, noise: Array | float = 0.0) -> tuple[Array, Array]:
+def spanning_points(support: Support, dim: int, rounding: Array | float = 0.0) -> tuple[Array, Array]:
     """Support vectors that span a set's bounding box and affine hull, from at most 4 dim queries; and their error.
 
     After the bounding box, each step measures the width across the span found so far. The chord found joins the
-    span, or the direction is a normal of the affine hull. ``noise`` is the error of a support vector.
+    span, or the direction is a normal of the affine hull. ``rounding`` is the error of a support vector.
     """
     axes = np.eye(dim)
     box = support(np.vstack([axes, -axes]))[1]
     extent, center = np.maximum(np.diag(box[:dim]) - np.diag(box[dim:]), 0.0), box.mean(axis=0) if dim else np.empty(0)
     if dim:  # a vector that passes the one that should be the farthest shows how far off the solver is
-        noise = np.maximum(noise, np.ptp(box, axis=0) - extent)
-    noise = np.maximum(2 * own_rounding(center, extent), settled(noise + 0 * extent, center, extent))
-    live = live_axes(extent, 2 * noise)
+        rounding = np.maximum(rounding, np.ptp(box, axis=0) - extent)
+    rounding = np.maximum(2 * own_rounding(center, extent), capped_error(rounding + 0 * extent, center, extent))
+    live = live_axes(extent, 2 * rounding)
     scale = axis_scale(center, extent, live)
     found, spanned = [box], np.empty((0, int(live.sum())))
     chords = ((box[:dim] - box[dim:]) / scale)[:, live]
@@ -228,13 +237,13 @@ def spanning_points(support: Support, dim: int, noise: Array | float = 0.0) -> t
             direction[live] = across[0] / scale[live]
             found.append(support(np.array([direction, -direction]))[1])
             chord = ((found[-1][0] - found[-1][1]) / scale)[live]
-            if chord @ across[0] <= STRUCTURE + np.abs(direction) @ noise:
+            if chord @ across[0] <= STRUCTURE + np.abs(direction) @ rounding:
                 chord = across[0]
         chord = chord @ across.T @ across
         spanned = np.vstack([spanned, chord / np.linalg.norm(chord)])
-    return np.vstack(found) if dim else np.empty((1, 0)), noise
+    return np.vstack(found) if dim else np.empty((1, 0)), rounding
 
 
-def frame_from_support(support: Support, dim: int, noise: Array | float = 0.0) -> Frame:
-    """The frame of a set known by its support vectors, each of which has an error of ``noise``."""
-    return Frame.of_points(*spanning_points(support, dim, noise))
+def frame_from_support(support: Support, dim: int, rounding: Array | float = 0.0) -> Frame:
+    """The frame of a set known by its support vectors, each of which has an error of ``rounding``."""
+    return Frame.of_points(*spanning_points(support, dim, rounding))

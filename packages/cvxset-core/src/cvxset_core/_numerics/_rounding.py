@@ -18,7 +18,7 @@ _MOST_GROWTH = 1e3  # of a diagonal bound in one map, beside what that map has l
 _LARGEST = 1e140  # so that its square is finite
 _UNSEEN = 3e-11  # of a set's extent, far under any structural tolerance
 _MOST_SHARE = 3e-7  # of a set's extent
-_SHORTER = 1e3  # one number in this many lies by chance within its error of a decimal that counts as short
+_DECIMAL_MARGIN = 1e3  # round only to a decimal place that is at least this many times the error
 _LEAK = 8  # how much more than a row's own error can reach an axis
 
 
@@ -95,9 +95,9 @@ def cancellation(before: Array, after: Array) -> Array:
     return ROUNDING * before - (ROUNDING - EPS) * after
 
 
-def live_axes(extent: Array, noise: Array) -> Mask:
+def live_axes(extent: Array, rounding: Array) -> Mask:
     """The axes along which a set's extent is more than rounding error."""
-    live = extent > noise
+    live = extent > rounding
     return live & (extent > NEGLIGIBLE_AXIS * extent.max(initial=0.0, where=live))
 
 
@@ -108,23 +108,25 @@ def own_rounding(center: Array, extent: Array) -> Array:
     extents. An axis that holds no more than a turn's residue of the largest coordinate is all error.
     """
     sizes = np.abs(center) + extent
-    noise, largest = ROUNDING / 2 * sizes, float(sizes.max(initial=0.0))
-    live = live_axes(extent, noise)
+    rounding, largest = ROUNDING / 2 * sizes, float(sizes.max(initial=0.0))
+    live = live_axes(extent, rounding)
     if not live.all():
-        noise = np.where(live, noise, np.maximum(noise, np.where(sizes <= RESIDUE * largest, 2 * sizes, extent)))
-    wide = live & (noise < 10 * PREDICATE * extent)
-    share = float((noise[wide] / extent[wide]).max(initial=0.0))
+        rounding = np.where(
+            live, rounding, np.maximum(rounding, np.where(sizes <= RESIDUE * largest, 2 * sizes, extent))
+        )
+    wide = live & (rounding < 10 * PREDICATE * extent)
+    share = float((rounding[wide] / extent[wide]).max(initial=0.0))
     if share <= SOLUTION:
-        return noise
+        return rounding
     shared = min(share, PREDICATE) * np.where(live, extent, extent[wide].min())
-    return np.asarray(np.maximum(noise, np.minimum(shared, ROUNDING * largest)))
+    return np.asarray(np.maximum(rounding, np.minimum(shared, ROUNDING * largest)))
 
 
-def settled(error: Array, center: Array, extent: Array) -> Array:
-    """A carried error, less what no decision on a set of this extent can see or should believe.
+def capped_error(error: Array, center: Array, extent: Array) -> Array:
+    """Cap a carried error at a share of the extent, so that it cannot grow without limit in a recursion.
 
-    A recursion that stretches a set and cuts it back would otherwise stretch the bound for ever, though the cut has
-    removed the faces that it belonged to. An axis that is flat, or nearly so, keeps its error whole.
+    One that stretches a set and cuts it back would stretch the bound for ever, though the cut has removed the faces
+    that it belonged to. An axis that is flat, or nearly so, keeps its error whole.
     """
     if not np.count_nonzero(error > SOLUTION * extent):
         return error + 0 * extent
@@ -166,6 +168,6 @@ def short_decimals(X: Array, error: Array) -> Array:
     coarse = error > SOLUTION / 2 * np.ptp(X, axis=0)  # points that are good to the last digits stay as they are
     if not np.count_nonzero(coarse):
         return X
-    per_unit = 10.0 ** np.clip(np.floor(-np.log10(_SHORTER * np.where(coarse, error, 1.0))), 0, 22)
+    per_unit = 10.0 ** np.clip(np.floor(-np.log10(_DECIMAL_MARGIN * np.where(coarse, error, 1.0))), 0, 22)
     short = np.rint(X * per_unit) / per_unit
-    return np.where(coarse & (_SHORTER * error <= 1) & (np.abs(short - X) <= error), short, X)
+    return np.where(coarse & (_DECIMAL_MARGIN * error <= 1) & (np.abs(short - X) <= error), short, X)

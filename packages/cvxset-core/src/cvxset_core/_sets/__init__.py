@@ -8,12 +8,9 @@ from ._containment import first_outside
 from ._grid import approximate_volume_from_grid, make_aspect_ratio_equal
 from ._operands import is_set, require_data
 from ._representation import Representation
-from ._result_types import Absorbing, Curved
 
 __all__ = [
-    "Absorbing",
     "BaseSet",
-    "Curved",
     "Foreign",
     "Representation",
     "approximate_volume_from_grid",

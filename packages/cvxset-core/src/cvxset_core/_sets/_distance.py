@@ -46,10 +46,10 @@ class _Difference(Representation):
         X, Y = self._X._partial_frame(), self._Y._partial_frame()
         spans = np.hstack([X.basis, Y.basis])
         frame = Frame.of_spread(X.center - Y.center, spans, 2 * row_norms(spans))
-        # The tolerance on each axis is the larger set's, and an axis's own extent counts before a stand-in.
+        # The tolerance on each axis is the larger set's, and an axis's own extent counts before a fallback scale.
         live = [F.scale * F.basis.any(axis=1) for F in (X, Y)]
         scale = np.where(spans.any(axis=1), np.maximum(*live), np.maximum(X.scale, Y.scale))
-        return replace(frame, scale=scale, noise=X.noise + Y.noise)
+        return replace(frame, scale=scale, rounding=X.rounding + Y.rounding)
 
 
 def _within_box(X: Representation, Y: Representation, margin: Array) -> Representation:
@@ -111,7 +111,7 @@ def _farthest(X: Representation, Y: Representation, known: float, tolerance: flo
         vertices = X._known_vertices()
         return max(known, float(row_norms(_gaps(X._all_vertices(limit) if vertices is None else vertices, Y)).max()))
     directions: Array = np.vstack([frame.inverse, -frame.inverse])
-    poles: Array = np.empty((0, frame.rank))
+    polar_points: Array = np.empty((0, frame.rank))
     cleared: set[bytes] = set()
     while True:
         points = X._support(directions)[1]
@@ -119,8 +119,8 @@ def _farthest(X: Representation, Y: Representation, known: float, tolerance: flo
         if distances.max() > known:
             known = max(known, _ascend(X, Y, points[np.argsort(distances)[-4:]], 30))
         heights = np.einsum("ij,ij->i", directions, points - frame.center)
-        poles = np.vstack([poles, directions @ frame.basis / heights[:, None]])
-        polar = convex_hull(poles, frame.resolution, limit)
+        polar_points = np.vstack([polar_points, directions @ frame.basis / heights[:, None]])
+        polar = convex_hull(polar_points, frame.resolution, limit)
         corners: Array = polar.A / polar.b[:, None]
         keys = row_keys(corners)
         corners = frame.to_world(corners[[key not in cleared for key in keys]])

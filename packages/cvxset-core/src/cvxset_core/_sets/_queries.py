@@ -301,7 +301,7 @@ class Queries(Representation):
         >>> from cvxset import Ellipsoid
         >>> x = cp.Variable(2)
         >>> constraints, _ = Ellipsoid(c=[0, 0], r=5).containment_constraints(x)
-        >>> round(float(cp.Problem(cp.Maximize(x[0]), [x[1] == 3, *constraints]).solve()), 4)
+        >>> round(float(cp.Problem(cp.Maximize(x[0]), [x[1] == 3, *constraints]).solve(solver="CLARABEL")), 4)
         4.0
         """
         order = checks.option("flatten_order", flatten_order, ("F", "C"))
@@ -335,7 +335,7 @@ class Queries(Representation):
         >>> from cvxset import Ellipsoid
         >>> a = cp.Variable(2)
         >>> bound, constraints = Ellipsoid(c=[1, 0], r=3).support_expression(a)
-        >>> round(float(cp.Problem(cp.Maximize(a[0]), [bound <= 1, *constraints]).solve()), 4)
+        >>> round(float(cp.Problem(cp.Maximize(a[0]), [bound <= 1, *constraints]).solve(solver="CLARABEL")), 4)
         0.25
         """
         if not isinstance(a, require("cvxpy").Expression):

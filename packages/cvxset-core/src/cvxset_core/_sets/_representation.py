@@ -209,7 +209,7 @@ class Representation(ABC):
         return True
 
     def _find_frame(self) -> Frame:
-        return frame_from_support(self._support, self.dim, self._region().noise if self._has_lift else 0.0)
+        return frame_from_support(self._support, self.dim, self._region().rounding if self._has_lift else 0.0)
 
     def _find_hull(self, limit: int, verbose: bool) -> Hull:
         """The exact hull in the frame's coordinates. The frame's rank is positive."""
@@ -247,7 +247,7 @@ class Representation(ABC):
     def _doubt(self) -> Array:
         """How far on each axis a point of the set may be off: nothing, where it is wide and as the user gave it."""
         frame = self._frame()
-        return np.where(frame.basis.any(axis=1) & (self._carried().radii == 0), 0.0, frame.noise)
+        return np.where(frame.basis.any(axis=1) & (self._carried().radii == 0), 0.0, frame.rounding)
 
     def _with_error(self: Self, error: Array) -> Self:
         """The same set, with this much more in its error bound on each axis, if its class carries one."""
@@ -398,8 +398,8 @@ class Representation(ABC):
             return np.tile(frame.center, (n, 1))
         if self._polyhedral and k <= _TRIANGULATED_RANK:
             return frame.to_world(sample_hull(self._hull(), n, rng))
-        reach = local_support(self._support, frame)(np.vstack([np.eye(k), -np.eye(k)]))[0]
-        lb, ub = -reach[k:], reach[:k]
+        sides = local_support(self._support, frame)(np.vstack([np.eye(k), -np.eye(k)]))[0]
+        lb, ub = -sides[k:], sides[:k]
         if self._known_halfspaces() is not None:
             return frame.to_world(sample_in_halfspaces(*self._local_halfspaces(), lb, ub, n, rng))
 

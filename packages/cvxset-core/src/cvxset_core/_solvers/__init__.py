@@ -12,7 +12,7 @@ from ._daqp import DenseProgram, RowProjector
 from ._inequality_simplex import maximize_each
 from ._interior_point import InteriorPointProgram
 from ._least_norm import least_norm, suits_dense
-from ._lp import LinearProgram, Solution, pivots_are_dear, solve_mip
+from ._lp import LinearProgram, Solution, prefers_interior_point, solve_mip
 from ._modelling import DEFAULT_ARGS, SolverArgs, latent_constraints, lift_constraints, run, solve
 from ._nonnegative import nonnegative_least_squares
 from ._region import Region, conic_form, linear_program, nearest_first
@@ -41,7 +41,7 @@ __all__ = [
     "modelling",
     "nearest_first",
     "nonnegative_least_squares",
-    "pivots_are_dear",
+    "prefers_interior_point",
     "row_space",
     "run",
     "solve",

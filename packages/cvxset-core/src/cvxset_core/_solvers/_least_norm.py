@@ -57,12 +57,12 @@ def _augmented_system(M: Any) -> Solver:
     return lambda R: factor.solve(np.vstack([np.zeros((N, R.shape[1])), R]))[:N]
 
 
-def _refined(M: Any, R: Array, noise: Array | float, solve: Solver, enough: float) -> tuple[Array, float]:
-    """A solution, and its largest residual beyond the noise: refined until that is small enough, or stops falling."""
+def _refined(M: Any, R: Array, rounding: Array | float, solve: Solver, enough: float) -> tuple[Array, float]:
+    """A solution, and its largest residual beyond rounding: refined until that is small enough, or stops falling."""
     solution, last = solve(R), np.inf
     for steps_left in range(_REFINEMENTS, -1, -1):
         residual = R - M @ solution
-        excess = (abs(residual) - noise).ravel()
+        excess = (abs(residual) - rounding).ravel()
         error = float(excess[excess.argmax()])
         # Slow progress shows nearly dependent rows, behind which even a small residual can hide a large error.
         if (error <= enough and error < 1e-3 * last) or not 0 < error < last / 2 or not steps_left:
@@ -76,15 +76,15 @@ def suits_dense(rows: int, columns: int, entries: int) -> bool:
     return rows <= _DENSE_ROWS or entries > _DENSE_FILL * rows * columns
 
 
-def least_norm(M: Array | Triplets, R: Array, noise: Array | None = None) -> Array | None:
+def least_norm(M: Array | Triplets, R: Array, rounding: Array | None = None) -> Array | None:
     """The Γ of least norm with M Γ = R, or None if there is none.
 
-    No column of R is zero, and each row is known to within its ``noise``.
+    No column of R is zero, and each row is known to within its ``rounding``.
     """
     squares = np.bincount(M.rows, M.values**2, len(R)) if isinstance(M, Triplets) else np.einsum("ij,ij->i", M, M)
     if np.count_nonzero(squares) < len(R):
         blank = squares == 0
-        allowed = 0.0 if noise is None else noise[blank, None]
+        allowed = 0.0 if rounding is None else rounding[blank, None]
         if (np.abs(R[blank]) > allowed).any() or not R[~blank].any(axis=0).all():
             return None
         squares[blank] = np.inf
@@ -100,7 +100,9 @@ def least_norm(M: Array | Triplets, R: Array, noise: Array | None = None) -> Arr
         methods = _dense_methods(matrix)
     best, least = None, STRUCTURE
     for solve, enough in methods:
-        solution, error = _refined(matrix, R, 0.0 if noise is None else noise[:, None] * scale / sizes, solve, enough)
+        solution, error = _refined(
+            matrix, R, 0.0 if rounding is None else rounding[:, None] * scale / sizes, solve, enough
+        )
         if error <= least:
             best, least = solution * sizes, error
         if error <= 10 * _EXACT:  # a larger residual may hide a real error behind nearly dependent rows

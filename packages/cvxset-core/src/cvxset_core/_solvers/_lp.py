@@ -60,7 +60,7 @@ def _most_pivots(shape: tuple[int, int]) -> int:
     return min(10_000 + 100 * sum(shape), 2**31 - 1)
 
 
-def pivots_are_dear(A: Triplets) -> bool:
+def prefers_interior_point(A: Triplets) -> bool:
     """Whether a matrix is so large and full that an interior-point method beats the simplex method."""
     return any(min(A.shape) >= size and len(A.values) >= fill * A.shape[0] for size, fill in _DEAR)
 
@@ -95,7 +95,7 @@ class LinearProgram:
             np.clip(lower, None, _HUGE),
             np.clip(upper, -_HUGE, None),
         ]
-        self._dear = pivots_are_dear(self._A)
+        self._dear = prefers_interior_point(self._A)
         self._boxed = bool(np.isfinite(upper - lower).all())
         self._lock = threading.Lock()
         self._live: Model | None = None

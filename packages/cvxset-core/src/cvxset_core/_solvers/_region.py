@@ -122,7 +122,7 @@ class Region:
         return region if found is not None and violation <= 10 * SOLUTION else Region(_through(lift, xi))
 
     @property
-    def noise(self) -> Array:
+    def rounding(self) -> Array:
         """The error to expect on each axis of a support vector."""
         return SOLUTION * np.abs(self.lift.G).sum(axis=1)
 

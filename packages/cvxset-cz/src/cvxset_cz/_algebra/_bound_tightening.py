@@ -36,26 +36,26 @@ def propagate_intervals(A: Triplets, lower: Array, upper: Array, origin: Array) 
     used = A.values != 0
     rows, cols, values = A.rows[used], A.cols[used], A.values[used]
     m, N = A.shape
-    reach = np.ones((2, N))  # upper bounds on ξ and on -ξ
+    bounds = np.ones((2, N))  # upper bounds on ξ and on -ξ
     size = np.zeros(N)
     rising = (values > 0).astype(np.intp)
     for _ in range(_SWEEPS):
-        before = reach.sum(axis=0)
+        before = bounds.sum(axis=0)
         for limit, side in ((upper, 1 - rising), (-lower, rising)):
-            terms = np.abs(values) * reach[1 - side, cols]
+            terms = np.abs(values) * bounds[1 - side, cols]
             with np.errstate(over="ignore"):
                 bound = (limit[rows] + _sum_of_others(rows, terms, m)) / np.abs(values)
-            tighter = np.flatnonzero(bound < reach[side, cols])
+            tighter = np.flatnonzero(bound < bounds[side, cols])
             if len(tighter):
                 carried = np.abs(terms) + np.abs(values) * size[cols]  # a bound passes its own error on
                 data = (np.abs(limit) + origin)[rows] + _sum_of_others(rows, carried, m)
                 data = data[tighter] / np.abs(values[tighter])
                 at = side[tighter], cols[tighter]
-                np.minimum.at(reach, at, np.maximum(bound[tighter], -1.0))
-                np.maximum.at(size, at[1], np.where(reach[at] >= bound[tighter], data, 0.0))
-        if (reach.sum(axis=0) >= 0.6 * before).all():
+                np.minimum.at(bounds, at, np.maximum(bound[tighter], -1.0))
+                np.maximum.at(size, at[1], np.where(bounds[at] >= bound[tighter], data, 0.0))
+        if (bounds.sum(axis=0) >= 0.6 * before).all():
             break
-    return -reach[1], reach[0], size
+    return -bounds[1], bounds[0], size
 
 
 def tighten_bounds(X: CGRep, R: Array, lower: Array, upper: Array) -> CGRep:

@@ -19,7 +19,7 @@ class Conditioned(NamedTuple):
     """Data for solvers, and the error to expect on each axis of a point that they find."""
 
     data: CGRep
-    noise: Array
+    rounding: Array
 
 
 def conditioned(X: CGRep) -> Conditioned:
@@ -47,4 +47,4 @@ def conditioned(X: CGRep) -> Conditioned:
     slack = np.diag(2 * EPS * np.sqrt(N) / sizes)[:, weak]
     G = np.hstack([X.G, np.zeros((len(X.c), slack.shape[1]))])
     data = CGRep(G, X.c, Triplets.from_dense(np.hstack([rows, slack])), U.T @ b / sizes, X.error)
-    return Conditioned(data, same.noise + 4 * np.abs(X.G @ rows.T @ slack).sum(axis=1))
+    return Conditioned(data, same.rounding + 4 * np.abs(X.G @ rows.T @ slack).sum(axis=1))

@@ -13,18 +13,18 @@ from cvxset_core._numerics import (
     Array,
     Triplets,
     axis_scale,
+    capped_error,
     cleared,
     error_from_rows,
     own_rounding,
     product,
-    settled,
     without_residue,
 )
 
 from ._bound_tightening import FAR_WIDER, tighten_bounds
 from ._cgrep import CGRep, affine_map, empty, joint_constraints
 
-_NOTICED = 0.1 * SOLVER  # a solver sees an error from this share of its row's reach
+_NOTICED = 0.1 * SOLVER  # a solver sees an error from this share of its row's half-width
 _LIKELY = 0.25  # of a bound, which has a wide margin; the rest is left to the test of emptiness
 _TILT = 64 * EPS  # the error of a computed normal
 
@@ -68,7 +68,7 @@ def _noting(X: CGRep, A: Array, slack: Array) -> CGRep:
         return X
     extent = 2 * X.radii
     widening = 2 * error_from_rows(A * (extent > 0), slack, extent)
-    return X._replace(error=X.error.at_least(settled(widening, X.c, extent)))
+    return X._replace(error=X.error.at_least(capped_error(widening, X.c, extent)))
 
 
 def _without_specks(rows: Array, error: Array) -> tuple[Array, Array]:
@@ -81,17 +81,17 @@ def _without_specks(rows: Array, error: Array) -> tuple[Array, Array]:
     return rows, np.abs(rows).sum(axis=1)
 
 
-def _with_equalities(X: CGRep, rows: Array, rhs: Array, error: Array, reach: Array) -> tuple[CGRep, Array]:
+def _with_equalities(X: CGRep, rows: Array, rhs: Array, error: Array, half_widths: Array) -> tuple[CGRep, Array]:
     """X with rows @ ξ = rhs, for rows of these 1-norms; and the slack that each gets if a solver would see its error.
 
     That error alone would part two sets that touch or lie in one plane. A row that reaches no further says nothing.
     """
-    if (np.abs(rhs) - reach > STRUCTURE * reach + 2 * error).any():
+    if (np.abs(rhs) - half_widths > STRUCTURE * half_widths + 2 * error).any():
         return empty(len(X.c)), 0 * error
-    used = reach > error
-    slack = _LIKELY * error * (used & (error >= _NOTICED * reach))
-    rows, reach = _without_specks(rows, error)
-    return _with_rows(X, rows[used], np.clip(rhs, -reach, reach)[used], slack[used]), slack
+    used = half_widths > error
+    slack = _LIKELY * error * (used & (error >= _NOTICED * half_widths))
+    rows, half_widths = _without_specks(rows, error)
+    return _with_rows(X, rows[used], np.clip(rhs, -half_widths, half_widths)[used], slack[used]), slack
 
 
 def generalized_intersection(X: CGRep, Y: CGRep, R: Array | None = None) -> CGRep:
@@ -113,15 +113,15 @@ def generalized_intersection(X: CGRep, Y: CGRep, R: Array | None = None) -> CGRe
         wider = ours > FAR_WIDER * theirs
         G[wider], c = G[wider] - rows[wider], np.where(wider, Y.c, X.c)
         bound = bound.at_least(Y.error.radii * wider)
-    both, rhs, reach = CGRep(G, c, *joint_constraints(X, Y), bound), Y.c - image.c, ours + theirs
-    largest = max(sum(abs(S.c).tolist()) for S in (X, Y)) + sum(reach.tolist())
+    both, rhs, half_widths = CGRep(G, c, *joint_constraints(X, Y), bound), Y.c - image.c, ours + theirs
+    largest = max(sum(abs(S.c).tolist()) for S in (X, Y)) + sum(half_widths.tolist())
     carried = image.error.radii + Y.error.radii
-    if not np.count_nonzero(np.maximum(abs(rhs), (carried + 4 * EPS * largest) / _NOTICED) >= reach):
+    if not np.count_nonzero(np.maximum(abs(rhs), (carried + 4 * EPS * largest) / _NOTICED) >= half_widths):
         return _with_rows(both, rows, rhs)
     axes = np.eye(len(Y.c))
     theirs_error = _least_errors(Y, given[1], axes, R is None)
     error = np.hypot(_least_errors(X, given[0], axes if R is None else R, True), theirs_error)
-    result, slack = _with_equalities(both, rows, rhs, error, reach)
+    result, slack = _with_equalities(both, rows, rhs, error, half_widths)
     if R is None and not result.plainly_empty:  # where Y is flat or narrow, it gives the coordinate
         if not (np.count_nonzero(ours) and np.count_nonzero(theirs)):
             return result._replace(error=(Y if np.count_nonzero(ours) else X).error)
@@ -143,16 +143,18 @@ def with_halfspaces(X: CGRep, A: Array, b: Array, keep_touching: bool = False, e
     out by its rounding error, of which b brings ``error``, where a solver would see that.
     """
     rows, rhs = product(A, X.G), b - A @ X.c
-    reach, error = np.abs(rows).sum(axis=1), np.hypot(_row_errors(X, A, b), error)
-    if (rhs + reach < -(STRUCTURE * reach + 2 * error)).any():
+    half_widths, error = np.abs(rows).sum(axis=1), np.hypot(_row_errors(X, A, b), error)
+    if (rhs + half_widths < -(STRUCTURE * half_widths + 2 * error)).any():
         return empty(len(X.c))
-    cuts = (rhs < (1 + STRUCTURE) * reach + error if keep_touching else rhs < reach - error) & (reach > error)
+    cuts = (rhs < (1 + STRUCTURE) * half_widths + error if keep_touching else rhs < half_widths - error) & (
+        half_widths > error
+    )
     if not cuts.any():
         return X
-    outwards = _LIKELY * error * (cuts & (error >= _NOTICED * reach))
-    rows, reach = _without_specks(rows, error)
-    rhs, reach = np.maximum(rhs + outwards, -reach)[cuts], reach[cuts]
-    return _noting(_with_rows(X, rows[cuts], (rhs - reach) / 2, (rhs + reach) / 2), A, outwards)
+    outwards = _LIKELY * error * (cuts & (error >= _NOTICED * half_widths))
+    rows, half_widths = _without_specks(rows, error)
+    rhs, half_widths = np.maximum(rhs + outwards, -half_widths)[cuts], half_widths[cuts]
+    return _noting(_with_rows(X, rows[cuts], (rhs - half_widths) / 2, (rhs + half_widths) / 2), A, outwards)
 
 
 def cut(X: CGRep, A: Array, b: Array, Ae: Array, be: Array, error: Array | None = None) -> CGRep:

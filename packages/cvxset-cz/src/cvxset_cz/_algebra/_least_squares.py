@@ -68,15 +68,15 @@ def of_norm_ball(G: Array, c: Array, order: float, error: ErrorBound = EXACT) ->
 def latent_moves(X: CGRep, frame: Frame, weights: Array | None) -> Array | None:
     """The Γ with [G; A] Γ = [frame.basis; 0] that has the least ‖Γ / weights‖. None if X does not span the basis."""
     (n, N), m, k = X.G.shape, len(X.b), frame.rank
-    moves, noise = np.zeros((n + m, k)), None
+    moves, rounding = np.zeros((n + m, k)), None
     moves[:n] = frame.basis
     if k < n:  # the directions of a flat set are only as exact as its points
-        noise = np.zeros(n + m)
-        noise[:n] = frame.noise
+        rounding = np.zeros(n + m)
+        rounding[:n] = frame.rounding
     if weights is not None:
         X = CGRep(X.G * weights, X.c, X.A.scaled(cols=weights), X.b)
     M = stacked_dense(X) if suits_dense(n + m, N, len(X.A.values) + X.G.size) else stacked(X)
-    solution = least_norm(M, moves, noise)
+    solution = least_norm(M, moves, rounding)
     return solution if solution is None or weights is None else solution * weights[:, None]
 
 
@@ -125,5 +125,5 @@ def _exactly_fitted(X: CGRep, original: CGRep, frame: Frame) -> CGRep:
     fixed = X.A.row_norms() == 0
     if (np.abs(X.b) > 2 * frame.resolution * original.A.row_norms())[fixed].any():
         return empty(len(X.c))
-    nil = (X.radii == 0) & (np.abs(X.c) <= frame.noise + 10 * SOLUTION * original.radii)
+    nil = (X.radii == 0) & (np.abs(X.c) <= frame.rounding + 10 * SOLUTION * original.radii)
     return X._replace(c=np.where(nil, 0.0, X.c), b=np.where(fixed, 0.0, X.b))

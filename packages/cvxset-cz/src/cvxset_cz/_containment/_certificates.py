@@ -16,7 +16,7 @@ from cvxset_core._numerics import Array, Triplets, normalized
 from cvxset_core._runtime import require
 from cvxset_core._solvers import conic_form, solve_conic
 
-from .._reduction import independent_rows
+from .._reduction import independent_constraints
 
 if TYPE_CHECKING:
     from cvxset_core import BaseSet
@@ -117,7 +117,7 @@ def affine_gauge_bound(outer: Lift, inner: Lift) -> float:
     sparse = require("scipy.sparse")
     G, c, cone, sides, nonneg, socs = _without_equalities(inner)
     E = outer.A.dense()
-    kept = independent_rows(E)
+    kept = independent_constraints(E)
     M, origin = np.vstack([outer.G, E[kept]]), np.concatenate([outer.c, -outer.row_upper[kept]])
     size, width, count = outer.latent_dim, G.shape[1], 2 * outer.latent_dim
     signs = sparse.vstack([sparse.identity(size), -sparse.identity(size)])
@@ -153,7 +153,7 @@ def _without_equalities(lift: Lift) -> tuple[Array, Array, Array, Array, int, li
     """
     rows, sides, zero, nonneg, socs = conic_form(lift)
     rows, size = rows.toarray(), lift.latent_dim
-    kept = np.flatnonzero(independent_rows(rows[:zero]))
+    kept = np.flatnonzero(independent_constraints(rows[:zero]))
     start, span = np.zeros(size), np.eye(size)
     if len(kept):
         order = require("scipy.linalg").qr(rows[kept], mode="r", pivoting=True)[1]

@@ -12,7 +12,7 @@ import numpy as np
 from cvxset_core._numerics import ROUNDING, STRUCTURE, Array, row_norms
 
 from .._algebra import CGRep, distinct_generators, facet_count, hyperplanes
-from .._reduction import independent_rows
+from .._reduction import independent_constraints
 
 
 class Halfspaces:
@@ -20,7 +20,7 @@ class Halfspaces:
 
     def __init__(self, X: CGRep) -> None:
         A = X.A.dense()
-        kept = independent_rows(A)
+        kept = independent_constraints(A)
         lengths = row_norms(A[kept])
         # With [A; G] = T Q and Q orthonormal, the set is {y : T⁻¹ [b; y - c] in the zonotope of Q}.
         Q, T = (M.T for M in np.linalg.qr(np.vstack([A[kept] / lengths[:, None], X.G]).T))

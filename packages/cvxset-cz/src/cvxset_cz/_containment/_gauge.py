@@ -19,7 +19,7 @@ from cvxset_core._solvers import LinearProgram, Region, nearest_first, solve_mip
 _CAP = 1.05  # a witness is sought only this far out, which keeps the big-M constants small
 
 
-class Polar:
+class PolarSet:
     """The polar set {a : a y <= 1 on X}. Its support function is the gauge of X."""
 
     def __init__(self, X: Lift) -> None:
@@ -63,7 +63,7 @@ def violated_normal(X: Lift, inner: Lift, margin: float, deadline: float) -> Arr
     origin = X.c + X.G @ latent.frame.center
     X, inner = replace(X, c=X.c - origin), replace(inner, c=inner.c - origin)
     start = inner.G @ Region(inner).latent(np.zeros((1, inner.latent_dim)))[0] + inner.c
-    gauge, normal = Polar(X).support(start[None])
+    gauge, normal = PolarSet(X).support(start[None])
     if gauge[0] >= 1 + margin:
         return np.array(normal[0])
     # Inner has a point below the level, so by convexity it passes the level only if it has a point just above.

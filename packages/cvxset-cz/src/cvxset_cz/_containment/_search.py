@@ -19,7 +19,7 @@ from .._algebra import inner_difference
 from .._hooks import Hooks, subtrahend
 from ._certificates import affine_gauge_bound, certificate_work, shares_latents
 from ._facets import Halfspaces
-from ._gauge import Polar, violated_normal
+from ._gauge import PolarSet, violated_normal
 
 if TYPE_CHECKING:
     from cvxset_core import BaseSet
@@ -129,7 +129,7 @@ def _margin(frame: Frame, tol: float) -> float:
 def _ascend(outer: BaseSet, inner: BaseSet, points: Array, tol: float, deadline: float) -> Array | None:
     """Climb outer's gauge over inner from many starts, by turns taking outer's normal and inner's support vector."""
     frame = outer._frame()
-    polar = Polar(_padded(outer, frame.slack(tol)))
+    polar = PolarSet(_padded(outer, frame.slack(tol)))
     directions = np.random.default_rng(0).normal(size=(16, frame.rank))
     points = np.vstack([points, inner._support(directions @ frame.inverse)[1]])
     heights: Array = np.zeros(len(points))

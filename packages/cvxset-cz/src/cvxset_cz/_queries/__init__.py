@@ -3,7 +3,7 @@
 from . import _batches as batches
 from . import _centering as centering
 from ._billiard import billiard_walk
-from ._frames import frame_from_chords, frame_from_support, interval_frame
+from ._frames import frame_from_chords, frame_without_specks, interval_frame
 from ._null_space import NullSpaceProgram
 
 __all__ = [
@@ -12,6 +12,6 @@ __all__ = [
     "billiard_walk",
     "centering",
     "frame_from_chords",
-    "frame_from_support",
+    "frame_without_specks",
     "interval_frame",
 ]

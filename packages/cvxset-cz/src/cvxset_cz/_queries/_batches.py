@@ -25,7 +25,7 @@ class Equations(NamedTuple):
     space: RowSpace
 
 
-def pays(queries: int, A: Triplets, small: bool = False) -> bool:
+def batch_is_faster(queries: int, A: Triplets, small: bool = False) -> bool:
     """Whether there are enough queries, or dense enough constraints, for a batch to beat single solves.
 
     Those of a ``small`` set, which has a `NullSpaceProgram`, take about half the time.

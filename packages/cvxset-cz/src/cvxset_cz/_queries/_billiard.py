@@ -24,7 +24,7 @@ _LONGEST_FLIGHT = 3.0  # in standard deviations of the set
 _EVENTS_A_VARIABLE = 50  # a flight with more pivots and reflections than this is given up
 _POINTS_AN_AXIS = 6  # from which each stage of the warm-up estimates the covariance
 _LEAST_STAGES, _MOST_STAGES = 3, 12
-_NOISE = 20.0  # the ratio of variances that so few points can show in a round set
+_CHANCE_RATIO = 20.0  # the ratio of variances that so few points can show in a round set
 _THINNING = 4
 
 
@@ -167,9 +167,9 @@ def billiard_walk(X: CGRep, frame: Frame, latent: Array, free: Mask, n: int, rng
         variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(np.linalg.solve(shape, seen.T))))
         if not variances[0] > 0:
             raise NumericalError("The equalities are too ill-conditioned to sample the set; use remove_redundancies()")
-        if stage >= _LEAST_STAGES and _NOISE**-0.7 < variances[0] <= variances[-1] < _NOISE**0.5:
+        if stage >= _LEAST_STAGES and _CHANCE_RATIO**-0.7 < variances[0] <= variances[-1] < _CHANCE_RATIO**0.5:
             break
-        if variances[-1] < _NOISE * variances[0]:  # much of so small a spread is sampling error
+        if variances[-1] < _CHANCE_RATIO * variances[0]:  # much of so small a spread is sampling error
             variances = np.sqrt(variances * variances.mean())
         shape = shape @ axes * np.sqrt(variances)
     drawn = [[billiard.flight(shape) for _ in range(_THINNING)][-1] for _ in range(-(-n // chains))]

@@ -17,7 +17,7 @@ from cvxset_core._runtime import require
 from cvxset_core._solvers import Region, linear_program, solve
 
 from .._algebra import CGRep, latent_moves
-from .._reduction import independent_rows
+from .._reduction import independent_constraints
 
 _Args = Optional[Mapping[str, Any]]
 
@@ -117,7 +117,7 @@ def inner_ellipsoid(X: CGRep, frame: Frame, args: _Args = None) -> tuple[Array, 
     if len(X.b):
         norms = X.A.row_norms()
         # Dependent rows cost an interior-point solver its accuracy.
-        kept = independent_rows(X.A.dense()) if len(X.b) * N <= _MOST_CONE_ENTRIES else norms > 0
+        kept = independent_constraints(X.A.dense()) if len(X.b) * N <= _MOST_CONE_ENTRIES else norms > 0
         norms[~kept] = 1.0
         constraints.append(X.A.scaled(rows=1 / norms).csr()[kept] @ latent == (X.b / norms)[kept])
     if not solve(cp.Problem(cp.Maximize(mean), constraints), args, "an inscribed ellipsoid"):

@@ -24,8 +24,8 @@ def interval_frame(X: CGRep) -> Frame:
     """The frame of a box that holds the set, and allows at least as much slack on each axis as the set's own."""
     widths = 2 * X.radii
     scale = np.where(widths > NEGLIGIBLE_AXIS * widths.max(), widths, widths.max())
-    noise = 2 * SOLUTION * scale + MAGNIFICATION * (2 * own_rounding(X.c, widths) + X.error.radii)
-    return Frame(X.c, np.diag(scale / 2), np.diag(2 / scale), np.empty((0, len(scale))), scale, noise)
+    rounding = 2 * SOLUTION * scale + MAGNIFICATION * (2 * own_rounding(X.c, widths) + X.error.radii)
+    return Frame(X.c, np.diag(scale / 2), np.diag(2 / scale), np.empty((0, len(scale))), scale, rounding)
 
 
 def frame_from_chords(X: CGRep, latent: Array) -> Frame | None:
@@ -51,19 +51,19 @@ def frame_from_chords(X: CGRep, latent: Array) -> Frame | None:
     extent = (ahead + behind) * extremes.diagonal()
     size = float((extent / np.sqrt(extremes.diagonal())).mean()) / 2
     center = X.G @ latent + X.c
-    noise = ROUNDING * np.abs(center) + SOLUTION * radii + X.error.radii
+    rounding = ROUNDING * np.abs(center) + SOLUTION * radii + X.error.radii
     basis, inverse = radii[:, None] * shape * size, sizes[:, None] * axes / (radii * size)
-    return Frame(center, basis, inverse, np.empty((0, len(radii))), extent * radii, noise)
+    return Frame(center, basis, inverse, np.empty((0, len(radii))), extent * radii, rounding)
 
 
-def frame_from_support(support: Support, dim: int, noise: Array) -> Frame:
+def frame_without_specks(support: Support, dim: int, rounding: Array) -> Frame:
     """The frame of a non-empty set, from at most four support queries an axis, each with this error.
 
     A cut at a shallow angle magnifies the rounding error of its plane, so a width of a few times that error is none.
     """
-    points, noise = spanning_points(support, dim, noise)
-    frame = Frame.of_points(points, noise)
+    points, rounding = spanning_points(support, dim, rounding)
+    frame = Frame.of_points(points, rounding)
     for factor in (MAGNIFICATION / 16, MAGNIFICATION / 4, MAGNIFICATION):
-        coarse = Frame.of_points(points, factor * noise) if frame.is_speck else frame
+        coarse = Frame.of_points(points, factor * rounding) if frame.is_speck else frame
         frame = coarse if coarse.rank < frame.rank else frame
     return frame

@@ -1,11 +1,11 @@
 """Fewer generators and equalities: for the same set, or for an inner or outer approximation of it."""
 
 from ._constrained import reduce_constrained, roomy_latent
-from ._lossless import independent_rows, remove_redundancies
+from ._lossless import independent_constraints, remove_redundancies
 from ._zonotope import pivot_columns, reduce_zonotope
 
 __all__ = [
-    "independent_rows",
+    "independent_constraints",
     "pivot_columns",
     "reduce_constrained",
     "reduce_zonotope",

@@ -32,11 +32,11 @@ _FEW_TO_PRUNE = 2.5  # from this many times the generators that stay, it is quic
 
 def roomy_latent(A: Array, b: Array) -> Array | None:
     """A ξ that meets A ξ = b to the last digits and is well inside the cube, if one dense LP finds it."""
-    lengths, reach = row_norms(A), np.full(A.shape[1], 1 - _ROOM)
-    if not len(reach) or not lengths.all():
+    lengths, bounds = row_norms(A), np.full(A.shape[1], 1 - _ROOM)
+    if not len(bounds) or not lengths.all():
         return None
     A, b = A / lengths[:, None], b / lengths
-    found = DenseProgram(A, b, b, -reach, reach).maximize(A[0]) if b.any() else (0 * reach, b)
+    found = DenseProgram(A, b, b, -bounds, bounds).maximize(A[0]) if b.any() else (0 * bounds, b)
     return found[0] if found is not None and np.abs(A @ found[0] - b).max() <= SOLUTION else None
 
 
@@ -96,14 +96,14 @@ def _multipliers(costs: Array, A: Array, b: Array, steps: int) -> Array:
 def _outer_ranges(A: Array, point: Array) -> tuple[Array, Array]:
     """Bounds on each entry of ξ in the cube with A ξ = A point. By weak duality they hold for any multipliers."""
     size, b = len(point), A @ point
-    reach = np.empty((2, size))
+    bounds = np.empty((2, size))
     for block in blocks(size, 8 * size):
         axes = np.eye(block.stop - block.start, size, block.start)
         costs = np.concatenate([axes, -axes])
         y = _multipliers(costs, A, b, _RANGE_STEPS)
-        reach[:, block] = (y @ b + np.abs(costs - y @ A).sum(axis=1)).reshape(2, -1)
-    reach = np.minimum(reach, 1.0)
-    return -reach[1], reach[0]
+        bounds[:, block] = (y @ b + np.abs(costs - y @ A).sum(axis=1)).reshape(2, -1)
+    bounds = np.minimum(bounds, 1.0)
+    return -bounds[1], bounds[0]
 
 
 def _rescale(
@@ -128,16 +128,16 @@ def _orthonormal_rows(A: Array) -> Array:
     return kept
 
 
-def _within_hull(G: Array, c: Array, A: Array, b: Array, noise: Array, error: Array) -> tuple[Array, Array, Array]:
+def _within_hull(G: Array, c: Array, A: Array, b: Array, rounding: Array, error: Array) -> tuple[Array, Array, Array]:
     """The map G ξ + c on A ξ = b, as basis @ W ξ + center. The rows of W and A together are orthonormal.
 
-    ``noise`` is the error that rescaling has left in c. An axis whose radius is under ``error`` is flat.
+    ``rounding`` is the error that rescaling has left in c. An axis whose radius is under ``error`` is flat.
     """
     scale, across = np.abs(G).sum(axis=1), G @ A.T
     along, center = G - across @ A, c + across @ b
     flat = np.abs(along).sum(axis=1) <= SOLUTION * scale + error
     along[flat] = 0.0
-    center[flat & (np.abs(center) <= noise)] = 0.0
+    center[flat & (np.abs(center) <= rounding)] = 0.0
     if flat.all():
         return along[:, :0], along[:0], center
     _, sizes, W = np.linalg.svd(along[~flat] / scale[~flat, None], full_matrices=False)

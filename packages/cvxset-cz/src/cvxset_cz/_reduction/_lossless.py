@@ -50,7 +50,7 @@ class _System:
         while shape != self.M.shape:
             shape = self.M.shape
             self.M = merge_parallel(self.M)
-            self.keep_rows(independent_rows(self.A))
+            self.keep_rows(independent_constraints(self.A))
             self.keep_rows(_linked_rows(self.M[: self.dim], self.A))
             for i in range(len(self.A)):
                 self.use_intervals(i)
@@ -112,7 +112,7 @@ def _difference(first: Array, second: Array) -> Array:
     return np.where(np.abs(result) <= 4 * ROUNDING * np.abs(first), 0.0, result)
 
 
-def independent_rows(A: Array) -> Mask:
+def independent_constraints(A: Array) -> Mask:
     """A largest set of independent rows. One that has a variable to itself is independent without any arithmetic."""
     kept, open_ = np.zeros(len(A), bool), A.any(axis=1)
     rows, columns = np.nonzero(A)
@@ -152,15 +152,15 @@ def _remove_by_programs(system: _System) -> None:
         if (i := system.pivot(j)) is not None:
             system.eliminate(i, j)
     system.fix(np.flatnonzero(fixed), ((lower + upper) / 2)[fixed])
-    system.keep_rows(independent_rows(system.A))
+    system.keep_rows(independent_constraints(system.A))
     for j in np.flatnonzero(~slack & ~fixed).tolist():
         if (i := system.pivot(j)) is not None and _is_implied(system.A, system.b, j):
             system.eliminate(i, j)
 
 
-def _region(A: Array, b: Array, reach: Array) -> Region:
+def _region(A: Array, b: Array, radii: Array) -> Region:
     used = A.any(axis=1)
-    region = Region.of(Lift.create(np.empty((0, len(reach))), np.empty(0), -reach, reach, A[used], b[used], b[used]))
+    region = Region.of(Lift.create(np.empty((0, len(radii))), np.empty(0), -radii, radii, A[used], b[used], b[used]))
     if region is None:
         raise EmptySetError("An empty set has no reduction")
     return region

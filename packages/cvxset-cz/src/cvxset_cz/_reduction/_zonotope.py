@@ -93,7 +93,7 @@ def whiten(G: Array) -> tuple[Array, Array]:
 def lewis_position(G: Array) -> tuple[Array, Array]:
     """G = basis @ W, where the zonotope of W is full-dimensional and round: Σ w wᵀ / ‖w‖ is about the identity.
 
-    There the sum of the generators' lengths, which is the mean width, is a good stand-in for the volume.
+    There the sum of the generators' lengths, which is the mean width, is a good proxy for the volume.
     """
     basis, W = whiten(G)
     for _ in range(_LEWIS_STEPS):

@@ -20,7 +20,7 @@ def _local_rows(frame: Frame, A: Array, b: Array) -> tuple[Array, Array, Array]:
     blank = size == 0
     size[blank] = 1.0
     A, b = A / size[:, None], np.where(blank, np.sign(b), b / size)
-    return A @ frame.basis, b - A @ frame.center, STRUCTURE + 2 * np.abs(A) @ frame.noise
+    return A @ frame.basis, b - A @ frame.center, STRUCTURE + 2 * np.abs(A) @ frame.rounding
 
 
 def _embed(frame: Frame, y: Array, directions: Array, error: float = 2 * ROUNDING) -> tuple[Array, Array]:
@@ -55,13 +55,17 @@ def section(frame: Frame, Ae: Array, be: Array) -> tuple[Array, Array] | None:
 def halfspace_cut(frame: Frame, A: Array, b: Array) -> tuple[Array, Array] | None:
     """The part in {x : A x <= b} of the unit ball of ``frame``. It is an error if that is not an ellipsoid."""
     M, r, allowed = _local_rows(frame, A, b)
-    reach = row_norms(M)
-    if (r < -reach - allowed).any():
+    half_widths = row_norms(M)
+    if (r < -half_widths - allowed).any():
         return None
-    cutting = r < reach - allowed
+    cutting = r < half_widths - allowed
     if not cutting.any():
         return frame.center, frame.basis
-    M, r, allowed = M[cutting] / reach[cutting, None], (r / reach)[cutting], (allowed / reach)[cutting]
+    M, r, allowed = (
+        M[cutting] / half_widths[cutting, None],
+        (r / half_widths)[cutting],
+        (allowed / half_widths)[cutting],
+    )
     if frame.rank == 1:
         low, high = -r[M[:, 0] < 0].min(initial=1.0), r[M[:, 0] > 0].min(initial=1.0)
         half = np.array([[max(high - low, 0.0) / 2]])

@@ -166,13 +166,15 @@ def parallel_cuts(c: Array, G: Array, A: Array, low: Array, high: Array) -> tupl
     k = len(c)
     for _ in range(_CUTS_PER_AXIS * k):
         rows = A @ G
-        reach = np.maximum(row_norms(rows), np.finfo(float).tiny)
-        alpha, beta = (np.clip(bound - A @ c, -reach, reach) / reach for bound in (low, high))
+        half_widths = np.maximum(row_norms(rows), np.finfo(float).tiny)
+        alpha, beta = (np.clip(bound - A @ c, -half_widths, half_widths) / half_widths for bound in (low, high))
         promise = np.where(alpha < beta, alpha * beta, -1.0)
         if k * promise.max(initial=-1.0) < -0.99:
             break
         i = promise.argmax()
         half, middle = (beta[i] - alpha[i]) / 2, (beta[i] + alpha[i]) / 2
-        step, T = Pencil(np.eye(k), np.zeros(k), rows[[i]] / (reach[i] * half), np.array([middle / half])).smallest()
+        step, T = Pencil(
+            np.eye(k), np.zeros(k), rows[[i]] / (half_widths[i] * half), np.array([middle / half])
+        ).smallest()
         c, G = c + G @ step, G @ T
     return c, G

@@ -23,15 +23,15 @@ def principal_axes(G: Array) -> tuple[Array, Array, Array]:
     return U[np.argsort(order)], s, Vt
 
 
-def solve_secular(g: Array, poles: Array) -> Array:
-    """For each column of g, w = g / (poles + λ) with the least λ >= 0 that makes ‖w‖ <= 1.
+def solve_secular(g: Array, offsets: Array) -> Array:
+    """For each column of g, w = g / (offsets + λ) with the least λ >= 0 that makes ‖w‖ <= 1.
 
     1 / ‖w‖ is concave in λ, so Newton's method rises to the root monotonically (Moré and Sorensen 1983).
     """
-    poles = poles[:, None] + _TINY
-    shift = (np.abs(g) - poles).max(axis=0, initial=0.0)
+    offsets = offsets[:, None] + _TINY
+    shift = (np.abs(g) - offsets).max(axis=0, initial=0.0)
     for _ in range(_NEWTON_STEPS):
-        denominators = poles + shift
+        denominators = offsets + shift
         w: Array = g / denominators
         squares = w * w
         total = np.maximum(squares.sum(axis=0), 1.0)

@@ -22,14 +22,14 @@ def square_root(name: str, Q: Array) -> Array:
         raise InputError(f"{expected}; got the negative diagonal entry {name}[{i}, {i}] = {diagonal[i]:g}")
     live = diagonal > 0
     scale = np.sqrt(diagonal)
-    reach = np.outer(scale, scale)
-    skew = np.abs(Q - Q.T) > PREDICATE * np.maximum(reach, np.abs(Q))
+    products = np.outer(scale, scale)
+    skew = np.abs(Q - Q.T) > PREDICATE * np.maximum(products, np.abs(Q))
     if skew.any():
         i, j = np.argwhere(skew)[0]
         raise InputError(f"{expected}; it is not symmetric: {name}[{i}, {j}] = {Q[i, j]:g}, but {Q[j, i]:g} opposite")
-    if (np.abs(Q) > 2 * reach).any():
+    if (np.abs(Q) > 2 * products).any():
         raise InputError(f"{expected}; it has a negative eigenvalue, as an entry is too large for its diagonal")
-    unit = (Q / 2 + Q.T / 2)[np.ix_(live, live)] / reach[np.ix_(live, live)]
+    unit = (Q / 2 + Q.T / 2)[np.ix_(live, live)] / products[np.ix_(live, live)]
     values, vectors = np.linalg.eigh(unit)
     largest = values.max(initial=0.0)
     if (values < -STRUCTURE * largest).any():

@@ -90,10 +90,10 @@ def _part_near(X: Ellipsoid, Y: BaseSet) -> BaseSet:
     if X.is_singleton:
         return _point_in(Y, X._c)
     axes, scale = np.eye(X.dim), X._frame().scale
-    reach = np.maximum(scale, scale[X._frame().basis.any(axis=1)].min())  # a flat axis gets some room too
+    half_widths = np.maximum(scale, scale[X._frame().basis.any(axis=1)].min())  # a flat axis gets some room too
     # The cut is made in the box's own units, where no side of it looks like a stand-in for infinity.
-    unit, zero = 2.0 ** np.round(np.log2(reach)), np.zeros(X.dim)
-    sides = np.concatenate([(reach + X._c) / unit, (reach - X._c) / unit])
+    unit, zero = 2.0 ** np.round(np.log2(half_widths)), np.zeros(X.dim)
+    sides = np.concatenate([(half_widths + X._c) / unit, (half_widths - X._c) / unit])
     part = Y._affine_map(axes / unit, zero)._cut(np.vstack([axes, -axes]), sides, axes[:0], zero[:0])
     return part._affine_map(axes * unit, zero)
 
@@ -119,7 +119,7 @@ def _within_hull(E: Ellipsoid, other: Frame) -> Ellipsoid:
     """The section of E by the affine hull of another set, whose rounding error it allows for."""
     if not len(other.normals):
         return E
-    frame = replace(E._frame(), scale=E._frame().scale_beside(other), noise=E._frame().noise + other.noise)
+    frame = replace(E._frame(), scale=E._frame().scale_beside(other), rounding=E._frame().rounding + other.rounding)
     return Ellipsoid._from_pair(section(frame, *other.equalities()), E.dim)
 
 
@@ -190,12 +190,14 @@ def _meet_halfspaces(E: Ellipsoid, Y: BaseSet, exact: bool) -> _Meeting:
     """The intersection of Y with an ellipsoid in its affine hull. Unless ``exact``, Y may be enlarged."""
     frame, resolution = Y._frame(), max(Y._frame().resolution, E._frame().resolution)
     facets, heights = _halfspaces_around(Y, E, exact)
-    reach, room = row_norms(facets @ (frame.inverse @ E._G)), heights - facets @ frame.to_local(E._c)
-    if (room < -reach * (1 + resolution) - frame.resolution).any():
+    half_widths, room = row_norms(facets @ (frame.inverse @ E._G)), heights - facets @ frame.to_local(E._c)
+    if (room < -half_widths * (1 + resolution) - frame.resolution).any():
         return Ellipsoid._from_pair(None, E.dim)
-    level = reach <= STRUCTURE / 4 * row_norms(facets @ frame.inverse * E._frame().scale_beside(frame))
-    level |= reach <= frame.resolution * np.linalg.norm(frame.inverse @ E._G)  # the facet's own tilt is that uncertain
-    cutting = (room < reach * (1 - SOLUTION)) & ~level
+    level = half_widths <= STRUCTURE / 4 * row_norms(facets @ frame.inverse * E._frame().scale_beside(frame))
+    level |= half_widths <= frame.resolution * np.linalg.norm(
+        frame.inverse @ E._G
+    )  # the facet's own tilt is that uncertain
+    cutting = (room < half_widths * (1 - SOLUTION)) & ~level
     if not cutting.any():
         return E
 
@@ -222,7 +224,7 @@ def _meet_halfspaces(E: Ellipsoid, Y: BaseSet, exact: bool) -> _Meeting:
         c, G = _local_cover(Y)
         start = Pencil(L, e, np.linalg.solve(G, M), np.linalg.solve(G, m + c)).smallest()
         rows = facets[cutting]
-        low = np.maximum(-local_support(Y._support, frame)(-rows)[0], (heights - room - reach)[cutting])
+        low = np.maximum(-local_support(Y._support, frame)(-rows)[0], (heights - room - half_widths)[cutting])
         return parallel_cuts(*start, rows @ M, low + rows @ m, heights[cutting] + rows @ m)
 
     return _Solid(origin, basis, overlap, cover)

@@ -110,7 +110,7 @@ def _corner_outside_ball(d: Array, M: Array, deadline: float) -> Any:
     M = M[:, np.argsort(-lengths)[: np.count_nonzero(lengths > EPS)]]
     count, weights = M.shape[1], _s_procedure_weights(M)
     depths = count if count <= _MOST_BRANCHED else 1
-    reach = [_reach(M[:, j:], weights[j:]) for j in range(depths)] + [0.0]
+    longest = [_longest_sum(M[:, j:], weights[j:]) for j in range(depths)] + [0.0]
     stack, budget = [(0, d[None])], _MOST_NODES if depths == count else 1
     while stack and budget > 0:
         if time.monotonic() > deadline:
@@ -118,7 +118,7 @@ def _corner_outside_ball(d: Array, M: Array, deadline: float) -> Any:
         depth, centers = stack.pop()
         budget -= len(centers)
         length, pull = row_norms(centers), np.abs(centers @ M[:, depth:]).sum(axis=1)
-        bound = length**2 + 2 * np.minimum(pull, length * reach[depth]) + reach[depth] ** 2
+        bound = length**2 + 2 * np.minimum(pull, length * longest[depth]) + longest[depth] ** 2
         centers = centers[np.argsort(bound)[np.count_nonzero(bound <= 1) :]]
         if len(centers):
             if depth == count:
@@ -128,6 +128,6 @@ def _corner_outside_ball(d: Array, M: Array, deadline: float) -> Any:
     return NotImplemented if stack else None
 
 
-def _reach(M: Array, weights: Array) -> float:
+def _longest_sum(M: Array, weights: Array) -> float:
     """An upper bound on ‖M ξ‖ over the cube, valid for any positive weights."""
     return float(np.linalg.norm(M / np.sqrt(weights), 2) * np.sqrt(weights.sum()))

@@ -16,7 +16,7 @@ from ._point_queries import (
     support_values,
 )
 from ._polygon import polygon_of_points, polygon_of_rows, sides_of_polygon, sum_of_polygons
-from ._recession_cone import LEAST_ANGLE, echelon_lines, local_noise, on_rows, rising_ray, split_lines
+from ._recession_cone import LEAST_ANGLE, echelon_lines, local_rounding, on_rows, rising_ray, split_lines
 from ._refinement import flushed, hull_equalities, incidence_of, matching_points, refined_facets, refined_vertices
 from ._ridges import Skeleton, combined, may_meet, opposed_pairs, skeleton
 from ._row_tolerance import within_row_tolerance
@@ -46,7 +46,7 @@ __all__ = [
     "independent_rows",
     "injective_image",
     "is_integral",
-    "local_noise",
+    "local_rounding",
     "matching_points",
     "may_hide_a_facet",
     "may_meet",

@@ -31,12 +31,12 @@ def _fly(A: Array, b: Array, gram: Array, Y: Array, D: Array, lengths: Array) ->
 def billiard_samples(A: Array, b: Array, n: int, rng: np.random.Generator) -> Array:
     """n nearly uniform points of the bounded set A y <= b, whose largest inscribed ellipsoid is the unit ball."""
     A, b = unit_rows(A, b)
-    gram, Y, reach, drawn = A @ A.T, np.zeros((min(n, _CHAINS), A.shape[1])), 2.0, []
+    gram, Y, flight_length, drawn = A @ A.T, np.zeros((min(n, _CHAINS), A.shape[1])), 2.0, []
     for flight in range(_WARM_UP + _THINNING * -(-n // len(Y))):
         D = rng.normal(size=Y.shape)
-        _fly(A, b, gram, Y, D / row_norms(D)[:, None], reach * rng.uniform(0.5, 1.5, len(Y)))
+        _fly(A, b, gram, Y, D / row_norms(D)[:, None], flight_length * rng.uniform(0.5, 1.5, len(Y)))
         if flight < _WARM_UP // 2:  # from then on it is fixed, as the law would otherwise not be uniform
-            reach = 2 * max(float(row_norms(Y).mean()), 1.0)
+            flight_length = 2 * max(float(row_norms(Y).mean()), 1.0)
         elif flight >= _WARM_UP and (flight + 1 - _WARM_UP) % _THINNING == 0:
             drawn.append(Y.copy())
     return np.vstack(drawn)[:n]

@@ -32,28 +32,28 @@ def proved_facets(source: Rows, inside: Interior, found: Indices) -> Indices:
     if not may_hide_a_facet(source, frame.center[None], frame.resolution):
         return found
     (A, b, Ae, be), doubt = source.split(), _DOUBT * frame.resolution
-    poles, dropped = inside.A / inside.b[:, None], np.setdiff1d(np.arange(len(inside.b)), found)
-    optima = maximize_each(inside.A[found], inside.b[found], poles[dropped])
-    close = ~optima.proved | (np.einsum("ij,ij->i", optima.points, poles[dropped]) > 1 - doubt)
-    alive = np.isin(np.arange(len(poles)), np.append(found, dropped[close]))
+    polar_points, dropped = inside.A / inside.b[:, None], np.setdiff1d(np.arange(len(inside.b)), found)
+    optima = maximize_each(inside.A[found], inside.b[found], polar_points[dropped])
+    close = ~optima.proved | (np.einsum("ij,ij->i", optima.points, polar_points[dropped]) > 1 - doubt)
+    alive = np.isin(np.arange(len(polar_points)), np.append(found, dropped[close]))
 
     table, equations = np.column_stack([A, b]), np.column_stack([Ae, be])
     level = np.delete(table, inside.rows, axis=0)  # these include the equalities that inequalities imply
     rows = _integers(np.vstack([table[inside.rows], level, equations, -equations, np.eye(table.shape[1])[-1]]))
-    always = np.arange(len(poles), len(rows))
+    always = np.arange(len(polar_points), len(rows))
 
     def drop_if_implied(i: int, point: Array) -> None:
         alive[i] = False
         others = np.flatnonzero(alive)
-        likely = others[poles[others] @ point > 1 - doubt]
+        likely = others[polar_points[others] @ point > 1 - doubt]
         alive[i] = not in_cone(rows[i], rows, np.append(likely, always), others)
 
     for i, point in zip(dropped[close], optima.points[close]):
         drop_if_implied(i, point)
-    # A row that stood in for a restored one may now be redundant itself.
+    # A substitute row, which took the place of a restored one, may now be redundant itself.
     restored = alive[dropped]
-    stand_ins = {j: point for basis, point in zip(optima.bases[restored], optima.points[restored]) for j in basis}
-    for j, point in stand_ins.items():
+    substitutes = {j: point for basis, point in zip(optima.bases[restored], optima.points[restored]) for j in basis}
+    for j, point in substitutes.items():
         if j < len(found):
             drop_if_implied(found[j], point)
     return np.flatnonzero(alive)

@@ -13,9 +13,9 @@ from ._rows import Rows, independent_rows
 LEAST_ANGLE = STRUCTURE / 10
 
 
-def local_noise(frame: Frame) -> float:
+def local_rounding(frame: Frame) -> float:
     """The rounding error of a local coordinate."""
-    return min(float((np.abs(frame.inverse) @ frame.noise).max(initial=0.0)), frame.resolution)
+    return min(float((np.abs(frame.inverse) @ frame.rounding).max(initial=0.0)), frame.resolution)
 
 
 def split_lines(A: Array) -> tuple[Array, Array]:

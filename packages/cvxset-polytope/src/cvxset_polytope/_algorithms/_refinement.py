@@ -28,7 +28,7 @@ _CONTACT = 8  # a hull takes a point to lie on a facet within this many times it
 
 
 def flushed(X: Array, scale: Array, below: float = SOLUTION) -> Array:
-    """The points with each coordinate that is mere noise, beside the scale of its axis, set to 0."""
+    """The points with each coordinate that is mere rounding error, beside the scale of its axis, set to 0."""
     return np.where(np.abs(X) <= below * scale, 0.0, X)
 
 
@@ -46,7 +46,7 @@ def hull_equalities(frame: Frame, given: Rows | None = None) -> tuple[Array, Arr
 
 
 def refined_vertices(frame: Frame, polar: Hull | None, A: Array, b: Array, Ae: Array, be: Array) -> Array:
-    """The vertices, after a Newton step on the constraints that each lies on. ``polar`` is the hull of A's poles.
+    """The vertices, after a Newton step on the constraints that each lies on. ``polar`` is the set's polar.
 
     Residuals are taken in extended precision where the platform has it, so a vertex that floats can hold comes out.
     """
@@ -55,14 +55,14 @@ def refined_vertices(frame: Frame, polar: Hull | None, A: Array, b: Array, Ae: A
         scaled, weights = unit_rows(Ae * frame.scale, np.ones(len(be)))
         steps = (be - X @ Ae.T).astype(float) * weights @ np.linalg.pinv(scaled).T * frame.scale
         # Equalities that are nearly dependent at the set's scale ask for long moves, which are no refinement.
-        most = _CONTACT * frame.noise + STRUCTURE * np.abs(frame.basis).sum(axis=1)
+        most = _CONTACT * frame.rounding + STRUCTURE * np.abs(frame.basis).sum(axis=1)
         X += steps * (np.abs(steps) <= most).all(axis=1, keepdims=True)
     if polar is not None:
         rows, starts = polar.touching()
         for part in blocks(len(X), frame.rank**2):
             bounds = starts[part.start : part.stop + 1]
             X[part] += _newton_steps(frame, X[part], A, b, rows[bounds[0] : bounds[-1]], bounds - bounds[0])
-    return short_decimals(X.astype(float), frame.noise)
+    return short_decimals(X.astype(float), frame.rounding)
 
 
 def _newton_steps(frame: Frame, X: Array, A: Array, b: Array, rows: Indices, starts: Indices) -> Array:
@@ -96,7 +96,7 @@ def refined_facets(frame: Frame, hull: Hull, V: Array, carried: ErrorBound) -> R
     sizes = np.maximum.reduceat(np.einsum("ij,ij->i", np.abs(normals), np.abs(corners)), starts[:-1])
     Ae, be = hull_equalities(frame)
     error = np.hypot(ROUNDING * sizes, carried.along(A))
-    across = np.maximum(np.abs(V @ Ae.T - be).max(axis=0), np.abs(Ae) @ frame.noise)
+    across = np.maximum(np.abs(V @ Ae.T - be).max(axis=0), np.abs(Ae) @ frame.rounding)
     return Rows.of(A, cleared(b, error), Ae, be)._replace(error=np.concatenate([error, 2 * across]))
 
 

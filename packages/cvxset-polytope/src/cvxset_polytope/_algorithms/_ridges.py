@@ -26,11 +26,11 @@ class Skeleton(NamedTuple):
 
 
 def skeleton(polar: Hull) -> Skeleton:
-    """From the hull of the facets' poles. The facets are numbered as ``polar.vertices``."""
+    """From the hull of the facets' polar points. The facets are numbered as ``polar.vertices``."""
     from scipy.sparse import csr_matrix
 
     if polar._qhull is not None:
-        points, (vertices, facets, _) = polar._qhull.poles, polar._qhull.contacts
+        points, (vertices, facets, _) = polar._qhull.polar_points, polar._qhull.contacts
     else:
         points, (facets, starts) = polar.A / polar.b[:, None], polar.touching()
         vertices = np.repeat(np.arange(len(points)), np.diff(starts))

@@ -263,10 +263,10 @@ def injective_image(rows: Rows, M: Array, scale: Array | None = None) -> Rows | 
     error += ROUNDING * (np.abs(lhs) @ (np.abs(solve) @ np.abs(offsets[chosen])))
     error += ROUNDING * np.abs(rhs) * (lhs @ shift != 0)
     if scale is not None:
-        reach, before = np.abs(image) @ (np.abs(M) @ scale), np.abs(lhs) @ scale
+        after, before = np.abs(image) @ (np.abs(M) @ scale), np.abs(lhs) @ scale
         given = np.append(np.ones(len(b), bool), others >= count)
-        image[given & (reach <= np.minimum(100 * error + ROUNDING * before, 100 * PREDICATE * before))] = 0.0
-        error = error + 2 * reach * ~image.any(axis=1)
+        image[given & (after <= np.minimum(100 * error + ROUNDING * before, 100 * PREDICATE * before))] = 0.0
+        error = error + 2 * after * ~image.any(axis=1)
     result = Rows(image, cleared(rhs - lhs @ shift, error), np.arange(len(rhs)) >= len(b), error)
     holds = (np.where(result.equal, -np.abs(result.b), result.b) >= -error) | (scale is not None)
     return result.take(image.any(axis=1) | ~holds)

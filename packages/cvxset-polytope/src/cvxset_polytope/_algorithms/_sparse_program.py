@@ -185,8 +185,8 @@ class SparseProgram:
             best = None
         if best is not None:
             u, duals = np.clip(best.x, self.region.lower, self.region.upper), best.duals
-            for noise in (0.0, 10 * SOLUTION, 10 * SOLUTION * np.abs(u).max()):
-                point = np.where(np.abs(u) > noise, u, 0.0)
+            for rounding in (0.0, 10 * SOLUTION, 10 * SOLUTION * np.abs(u).max()):
+                point = np.where(np.abs(u) > rounding, u, 0.0)
                 count = _tight_count(self.region, cost, point, duals)
                 if count is not None:
                     return self.origin + self.unit * point, count >= len(u)

@@ -78,8 +78,8 @@ class Box(HRep):
     def contains(self, X: Array, tol: float, undecided: Callable[[Array], Mask]) -> Mask:
         if self._once("stand-ins", self.has_stand_ins):
             return super().contains(X, tol, undecided)
-        scale, noise = self._once("units", lambda: box_units(self.lb, self.ub))
-        slack, inside = tol * scale + noise + self.error().radii, np.empty(len(X), dtype=bool)
+        scale, rounding = self._once("units", lambda: box_units(self.lb, self.ub))
+        slack, inside = tol * scale + rounding + self.error().radii, np.empty(len(X), dtype=bool)
         for part in blocks(len(X), self.dim):
             inside[part] = ((X[part] >= self.lb - slack) & (X[part] <= self.ub + slack)).all(axis=1)
         return inside

@@ -220,12 +220,12 @@ class HRep(Description):
 
     def _one_support(self, direction: Array) -> Array | None:
         """The support vector of a bounded set, if DAQP proves one."""
-        program, basis, center, noise = self._once("program", self._dense_program)
+        program, basis, center, rounding = self._once("program", self._dense_program)
         best = program.maximize(direction.dot(basis))
         if best is None:
             return None
         vector: Array = basis.dot(best[0]) + center
-        vector[abs(vector) <= noise] = 0.0
+        vector[abs(vector) <= rounding] = 0.0
         return vector
 
     def nearest(self, X: Array, p: float) -> tuple[Array, Mask]:
@@ -293,7 +293,7 @@ class HRep(Description):
         return found.inside if isinstance(found, Unbounded) else found
 
     def _polar(self, limit: int, verbose: bool) -> Hull:
-        """The hull of the rows' poles: its vertices are the facets, and its facets the vertices."""
+        """The hull of the rows' polar points: its vertices are the facets, and its facets the vertices."""
         (A, b), resolution = self.local_halfspaces(), self.frame().resolution
         return self._once("polar", lambda: convex_hull(A / b[:, None], resolution, limit, verbose))
 
@@ -337,7 +337,7 @@ class HRep(Description):
             return Rows.impossible(self.dim)
         frame, A, b, kept = inside = self._inside()
         if not frame.rank:
-            return Rows.of_box(self.vertices()[0], self.vertices()[0]).carrying(frame.noise)
+            return Rows.of_box(self.vertices()[0], self.vertices()[0]).carrying(frame.rounding)
         rows, polar = Rows.of(*inside.as_given(*self.source.split()[:2])), self._memo.get("polar")
         rows.error[kept >= 0] = self.source.split_error()[kept[kept >= 0]]
         found = extreme_points(A / b[:, None], frame.resolution) if polar is None else polar.vertices

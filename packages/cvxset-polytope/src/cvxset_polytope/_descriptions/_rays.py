@@ -25,7 +25,7 @@ from cvxset_core._numerics import (
     without_residue,
 )
 
-from .._algorithms import LEAST_ANGLE, Rows, cddlib, farthest, flushed, local_noise, on_rows, support_values
+from .._algorithms import LEAST_ANGLE, Rows, cddlib, farthest, flushed, local_rounding, on_rows, support_values
 from ._description import Description, Generators
 from ._hrep import HRep
 
@@ -36,20 +36,20 @@ def _comparable(V: Array, R: Array, error: Array) -> Array:
     V, pending = cleared(V, leak), np.ones(len(R), bool)
     extent, R = cleared(np.ptp(V, axis=0), leak + 100 * (error + ROUNDING * np.abs(V).max(axis=0))), R.copy()
     while pending.any():
-        reach = (np.abs(R[:, extent > 0]) / extent[extent > 0]).max(axis=1, initial=0.0) * pending
-        if not reach.any():  # these rays share no axis with what has a length, so the first of them sets a new one
+        lengths = (np.abs(R[:, extent > 0]) / extent[extent > 0]).max(axis=1, initial=0.0) * pending
+        if not lengths.any():  # these rays share no axis with what has a length, so the first of them sets a new one
             first = int(pending.argmax())
-            reach[first] = np.abs(R[first]).max() / (apex_length(np.abs(V[:, R[first] != 0]).max()) or 1.0)
-        R[reach > 0] /= reach[reach > 0, None]
-        extent = np.where(extent > 0, extent, np.abs(R[reach > 0]).max(axis=0))
-        pending &= reach == 0
+            lengths[first] = np.abs(R[first]).max() / (apex_length(np.abs(V[:, R[first] != 0]).max()) or 1.0)
+        R[lengths > 0] /= lengths[lengths > 0, None]
+        extent = np.where(extent > 0, extent, np.abs(R[lengths > 0]).max(axis=0))
+        pending &= lengths == 0
     return R
 
 
 def _level_on(normal: Array, rays: Array, frame: Frame) -> Array:
     """A computed unit normal, made to hold these rays to the last digit. Otherwise its plane meets them far out."""
     normal = normal / np.abs(normal * frame.scale).max()
-    normal = flushed(normal, 1 / frame.scale, max(100 * SOLUTION, min((frame.noise / frame.scale).max(), STRUCTURE)))
+    normal = flushed(normal, 1 / frame.scale, max(100 * SOLUTION, min((frame.rounding / frame.scale).max(), STRUCTURE)))
     normal = on_rows(
         normal, Rows.of(rays, np.zeros(len(rays))), np.flatnonzero(normal == 0), 1 / frame.scale, frame.resolution
     )
@@ -162,13 +162,15 @@ class Rays(Description):
         frame, V, R = self._part(), self.source, self._scaled_rays()
         points, rays = frame.to_local(V), unit_rows(R @ frame.inverse.T, np.zeros(len(R)))[0]
         sides = np.append(np.ones(len(V)), np.zeros(len(R)))
-        polar = HRep(Rows(np.vstack([points, rays]), sides, sides < 0, SOLUTION + local_noise(frame) * sides))
-        poles = polar.vertices(limit, verbose)
-        poles = poles[(poles @ points.T).max(axis=1) > 0.5]  # the origin is no facet
-        A = flushed(poles @ frame.inverse, np.abs(poles) @ np.abs(frame.inverse), 100 * SOLUTION)
-        for i, pole in enumerate(poles):
-            A[i] = _level_on(A[i], R[np.abs(rays @ pole) <= 10 * frame.resolution * np.linalg.norm(pole)], frame)
+        polar = HRep(Rows(np.vstack([points, rays]), sides, sides < 0, SOLUTION + local_rounding(frame) * sides))
+        polar_points = polar.vertices(limit, verbose)
+        polar_points = polar_points[(polar_points @ points.T).max(axis=1) > 0.5]  # the origin is no facet
+        A = flushed(polar_points @ frame.inverse, np.abs(polar_points) @ np.abs(frame.inverse), 100 * SOLUTION)
+        for i, polar_point in enumerate(polar_points):
+            A[i] = _level_on(
+                A[i], R[np.abs(rays @ polar_point) <= 10 * frame.resolution * np.linalg.norm(polar_point)], frame
+            )
         Ae = np.reshape([_level_on(normal, R, frame) for normal in frame.equalities()[0]], (-1, self.dim))
         b = flushed((V @ A.T).max(axis=0), (np.abs(V) @ np.abs(A).T).max(axis=0), ROUNDING)
-        be = cleared(Ae @ V.mean(axis=0), np.abs(Ae) @ frame.noise)
-        return Rows.of(A, b, Ae, be).carrying(frame.noise)
+        be = cleared(Ae @ V.mean(axis=0), np.abs(Ae) @ frame.rounding)
+        return Rows.of(A, b, Ae, be).carrying(frame.rounding)

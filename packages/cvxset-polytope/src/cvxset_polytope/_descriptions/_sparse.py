@@ -255,6 +255,6 @@ class SparseHRep(HRep):
         extent = 2 * row_norms(basis)
         scale = axis_scale(center, extent, extent > 0)
         normals = np.linalg.qr(basis / scale[:, None], mode="complete")[0].T[basis.shape[1] :] / scale
-        noise = ROUNDING * np.abs(center) + SOLUTION * unit
-        frame = Frame(center, basis, np.linalg.pinv(basis / scale[:, None]) / scale, normals, scale, noise)
+        rounding = ROUNDING * np.abs(center) + SOLUTION * unit
+        frame = Frame(center, basis, np.linalg.pinv(basis / scale[:, None]) / scale, normals, scale, rounding)
         return Interior(frame, inner.A, inner.b, (np.cumsum(~equal) - 1)[rows[inner.rows]])

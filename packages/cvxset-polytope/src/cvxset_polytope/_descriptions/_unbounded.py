@@ -1,7 +1,8 @@
 """An unbounded polyhedron in halfspaces, as its lines plus a pointed part.
 
 The pointed part is known through its polar about an inner point, which is the bounded hull of the origin and the rows'
-poles. The polar's vertices are the facets. Its facets are the rays if they hold the origin, and otherwise the points.
+polar points. The polar's vertices are the facets. Its facets are the rays if they hold the origin, and otherwise the
+points.
 """
 
 from __future__ import annotations
@@ -35,7 +36,7 @@ from .._algorithms import (
     echelon_lines,
     flushed,
     hull_equalities,
-    local_noise,
+    local_rounding,
     on_rows,
     rising_ray,
     split_lines,
@@ -124,8 +125,8 @@ class Unbounded:
 
     @cached_property
     def _polar(self) -> VRep:
-        poles = np.vstack([self._A / self._b[:, None], np.zeros(self._A.shape[1])])
-        return VRep(poles, ErrorBound.of(local_noise(self.inside.frame) * np.abs(poles).max(axis=0)))
+        polar_points = np.vstack([self._A / self._b[:, None], np.zeros(self._A.shape[1])])
+        return VRep(polar_points, ErrorBound.of(local_rounding(self.inside.frame) * np.abs(polar_points).max(axis=0)))
 
     def facets(self) -> Rows:
         """One of the rows for each facet, and independent equations of the affine hull."""

@@ -174,10 +174,10 @@ class VRep(Description):
     def _carried_by(self, frame: Frame) -> ErrorBound:
         """The carried bound, or what the frame makes of it where that differs."""
         radii = self.carried.radii
-        shared = frame.noise > 2 * ROUNDING * (np.abs(frame.center) + frame.scale)
-        if (radii <= frame.noise).all():
-            return self.carried.at_least(frame.noise * shared)
-        return ErrorBound.of(frame.noise)
+        shared = frame.rounding > 2 * ROUNDING * (np.abs(frame.center) + frame.scale)
+        if (radii <= frame.rounding).all():
+            return self.carried.at_least(frame.rounding * shared)
+        return ErrorBound.of(frame.rounding)
 
     def _find_facets(self, limit: int, verbose: bool) -> Rows:
         if not len(self.source):
@@ -191,8 +191,8 @@ class VRep(Description):
         frame = self.frame()
         if not frame.rank:
             return Rows.of(
-                np.empty((0, self.dim)), np.empty(0), np.eye(self.dim), cleared(self.source[0], frame.noise)
-            ).carrying(frame.noise)
+                np.empty((0, self.dim)), np.empty(0), np.eye(self.dim), cleared(self.source[0], frame.rounding)
+            ).carrying(frame.rounding)
 
         def in_floats() -> Rows:
             return refined_facets(
@@ -201,9 +201,11 @@ class VRep(Description):
 
         def exactly() -> Rows:
             if not len(frame.normals):
-                return self.exact_facets(limit).carrying(frame.noise)
+                return self.exact_facets(limit).carrying(frame.rounding)
             # Rounding lifts the points of a flat set off its affine hull, which exact arithmetic would take in earnest.
             A, b, _, _ = cddlib.exact_facets(frame.to_local(self.source), limit)
-            return Rows.of(*frame.halfspaces_to_world(*unit_rows(A, b)), *hull_equalities(frame)).carrying(frame.noise)
+            return Rows.of(*frame.halfspaces_to_world(*unit_rows(A, b)), *hull_equalities(frame)).carrying(
+                frame.rounding
+            )
 
         return checked(in_floats, exactly)

@@ -41,12 +41,12 @@ def _facets(P: Description, limit: int) -> _Facets | None:
         slack = rows.b - rows.A @ frame.center
         if not slack.min() > 0:
             return None
-        poles = rows.A / slack[:, None] @ frame.basis
+        polar_points = rows.A / slack[:, None] @ frame.basis
         if P.dim <= GROWTH_RANK:
             with suppress(LimitError, NumericalError):
-                polar = convex_hull(poles, frame.resolution, max(limit, SIZE_LIMIT))
+                polar = convex_hull(polar_points, frame.resolution, max(limit, SIZE_LIMIT))
                 return _Facets(rows.take(polar.vertices), skeleton(polar), frame)
-        return _Facets(rows.take(extreme_points(poles, frame.resolution)), None, frame)
+        return _Facets(rows.take(extreme_points(polar_points, frame.resolution)), None, frame)
 
     return P._once("adjacent facets", find)
 

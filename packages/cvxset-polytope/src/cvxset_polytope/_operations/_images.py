@@ -195,8 +195,8 @@ def _bounded_shadow(P: Description, M: Array) -> Description | None:
     values, vectors = P.support(np.vstack([M, -M]))
     if np.isinf(values).any():
         return None
-    noise = SOLUTION * (np.abs(M) @ np.abs(vectors).max(axis=0))
-    return grown(image_support, frame_from_support(image_support, len(M), noise))
+    rounding = SOLUTION * (np.abs(M) @ np.abs(vectors).max(axis=0))
+    return grown(image_support, frame_from_support(image_support, len(M), rounding))
 
 
 def _unbounded_image(P: Description, M: Array) -> Description:
@@ -236,7 +236,7 @@ def _injective_image(P: Description, rows: Rows, M: Array) -> Rows | None:
     slanted = np.count_nonzero(rows.A[rows.equal], axis=1) > 1
     if P.dim - len(slanted) <= len(M) and len(slanted) and P.dim <= MANY_VARIABLES and not P.is_empty():
         frame = P.partial_frame()
-        return injective_image(rows.carrying(frame.noise * slanted.any()), M, frame.scale if frame.rank else None)
+        return injective_image(rows.carrying(frame.rounding * slanted.any()), M, frame.scale if frame.rank else None)
     return injective_image(rows, M)
 
 
@@ -291,7 +291,7 @@ def _eliminated(P: Description, M: Array, frame: Frame) -> Description:
         A, b, _, _ = HRep(Rows.of(A, b)).facets().split()
     A = A @ frame.inverse
     A, b = unit_rows(flushed(A, row_norms(A * frame.scale)[:, None] / frame.scale, LEAST_ANGLE / 10), b)
-    b = cleared(b + A @ (M @ source.center), np.abs(A) @ frame.noise)
+    b = cleared(b + A @ (M @ source.center), np.abs(A) @ frame.rounding)
     return from_rows(Rows.of(A, b, *hull_equalities(frame)).carrying(frame.error.radii))
 
 
@@ -386,4 +386,4 @@ def _lifted_section(P: Description, rows: Rows) -> Description:
     )
     if region is None:
         return VRep.empty(P.dim)
-    return grown(region.support, frame_from_support(region.support, P.dim, region.noise + P.frame().noise))
+    return grown(region.support, frame_from_support(region.support, P.dim, region.rounding + P.frame().rounding))

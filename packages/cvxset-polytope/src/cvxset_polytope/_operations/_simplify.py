@@ -24,8 +24,8 @@ def simplified(P: Description, tolerance: float, inner: bool) -> Description:
     ub, lb = values[: P.dim], -values[P.dim :]
     middle = 0.8 * frame.to_local(extremes).mean(axis=0)  # many rows on one side push the frame's centre aside
     b, center = b - A @ middle, frame.to_world(middle)
-    reach = np.maximum(ub - center, center - lb) / np.maximum(ub - lb, frame.noise + np.finfo(float).tiny)
-    gap = tolerance / float(np.linalg.norm(np.minimum(reach, 1.0)))
+    radii = np.maximum(ub - center, center - lb) / np.maximum(ub - lb, frame.rounding + np.finfo(float).tiny)
+    gap = tolerance / float(np.linalg.norm(np.minimum(radii, 1.0)))
 
     kept, bases, shares = covering_rows(A, b, gap)
     if kept.all():
@@ -97,12 +97,12 @@ def _inward_factors(A: Array, b: Array, kept: Mask, bases: Indices, shares: Arra
     return best.x / max(1.0, float((shares * best.x[bases]).sum(axis=1).max()))
 
 
-def _cone_volumes(poles: Array) -> Array:
-    """A rough, positive measure of the cone over each facet of {y : poles y <= 1}, from a fixed bundle of rays."""
-    count, dim = poles.shape
+def _cone_volumes(polar_points: Array) -> Array:
+    """A rough, positive measure of the cone over each facet, from its polar point and a fixed bundle of rays."""
+    count, dim = polar_points.shape
     rays, volumes = np.random.default_rng(0).normal(size=(_RAYS_PER_ROW * count, dim)), np.zeros(count)
-    rays /= row_norms(rays)[:, None] * row_norms(poles).max()
+    rays /= row_norms(rays)[:, None] * row_norms(polar_points).max()
     for part in blocks(len(rays), count):
-        heights = rays[part] @ poles.T
+        heights = rays[part] @ polar_points.T
         volumes += np.bincount(heights.argmax(axis=1), heights.max(axis=1) ** -float(min(dim, 8)), count)
     return np.asarray(volumes / volumes.max() + 1 / len(rays))

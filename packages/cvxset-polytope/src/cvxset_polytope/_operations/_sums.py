@@ -146,12 +146,12 @@ def pontryagin_difference(rows: Rows, support: Support, frame: Callable[[], Fram
     error = ROUNDING * (np.abs(b) + np.einsum("ij,ij->i", np.abs(A), np.abs(vectors)))
     error += SOLUTION * (np.abs(A) @ (vectors.max(axis=0) - vectors.min(axis=0)))
     count = len(rows.b)
-    reach, error = values[:count].copy(), error[:count]
+    shifts, error = values[:count].copy(), error[:count]
     if rows.equal.any():  # Y must be flat across each equality
-        widths = reach[rows.equal] + values[count:]
+        widths = shifts[rows.equal] + values[count:]
         if (widths > 2 * np.abs(rows.A[rows.equal]) @ frame().slack(STRUCTURE) + 2 * rows.error[rows.equal]).any():
             return VRep.empty(A.shape[1])
-        reach[rows.equal] = rows.A[rows.equal] @ vectors[0]
-    room = rows.b - reach
+        shifts[rows.equal] = rows.A[rows.equal] @ vectors[0]
+    room = rows.b - shifts
     error = np.hypot(rows.error, error + carried.along(rows.A))
     return from_rows(Rows(rows.A, cleared(room, error), rows.equal, error))

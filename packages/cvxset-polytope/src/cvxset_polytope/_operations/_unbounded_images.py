@@ -30,7 +30,7 @@ from .._algorithms import LEAST_ANGLE, Rows, flushed, opposed_pairs
 from .._descriptions import Description, HRep, from_generators, from_rows
 
 _MOST_COMBINATIONS = SIZE_LIMIT // 10  # each may cost a linear program
-_REACH = 4.0  # of the box that cuts the homogenisation, in the image's frame
+_HALF_WIDTH = 4.0  # of the box that cuts the homogenisation, in the image's frame
 
 
 def next_to_eliminate(rising: Mask, falling: Mask) -> int:
@@ -56,8 +56,8 @@ def by_homogenisation(P: Description, M: Array, frame: Frame) -> Description:
     (A, b), k = P.local_halfspaces(), frame.rank
     T = np.pad(frame.inverse @ M @ P.partial_frame().basis, (0, 1))
     T[-1, -1] = 1.0
-    lower = np.concatenate([np.full(len(b), -np.inf), np.full(k, -_REACH), [0.0]])
-    upper = np.concatenate([np.zeros(len(b)), np.full(k, _REACH), [1.0]])
+    lower = np.concatenate([np.full(len(b), -np.inf), np.full(k, -_HALF_WIDTH), [0.0]])
+    upper = np.concatenate([np.zeros(len(b)), np.full(k, _HALF_WIDTH), [1.0]])
     rows = np.vstack([np.column_stack([A, -b]) / np.hypot(1.0, b)[:, None], T])
     support = Region(Lift.create(T, np.zeros(k + 1), A=rows, row_lower=lower, row_upper=upper)).support
     cone = frame_from_support(support, k + 1, SOLUTION)
