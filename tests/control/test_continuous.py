@@ -154,7 +154,7 @@ def test_bad_input_is_named(changes, error, words):
 def test_the_example_proves_its_limits_and_is_tight(tmp_path):
     from matplotlib.image import imread
 
-    command = [sys.executable, str(Path(__file__).parents[1] / "examples" / "continuous_time.py")]
+    command = [sys.executable, str(Path(__file__).parents[2] / "examples" / "continuous_time.py")]
     done = subprocess.run(
         command, cwd=tmp_path, env={**os.environ, "MPLBACKEND": "agg"}, capture_output=True, text=True
     )

@@ -14,7 +14,7 @@ import cvxset
 from cvxset import ConstrainedZonotope, Ellipsoid, FileFormatError, Polytope, load, save
 from cvxset_core._runtime import _dispatch
 
-FIXTURE = Path(__file__).parent / "data" / "sets_v1.json"
+FIXTURE = Path(__file__).parents[1] / "data" / "sets_v1.json"
 AWKWARD = np.array([[0.1, 1 / 3], [-0.0, 5e-324], [np.nextafter(1, 2), -1.7e150], [np.pi, 1e-7]])
 SETS = {
     "vertices": (lambda: Polytope(V=AWKWARD), "V"),

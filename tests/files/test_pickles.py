@@ -12,7 +12,7 @@ import pytest
 import cvxset
 from cvxset import Polytope
 
-FIRST_LAYOUT = Path(__file__).with_name("data") / "sets_first_layout.pickle"
+FIRST_LAYOUT = Path(__file__).parents[1] / "data" / "sets_first_layout.pickle"
 TRIANGLE = [[0, 0], [4, 3]]
 BOUNDS = {
     **dict.fromkeys(["room", "rows", "rows_and_points", "points", "points_and_rows", "cut"], TRIANGLE),

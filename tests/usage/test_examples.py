@@ -12,7 +12,7 @@ import pytest
 for package in ("cvxset_polytope", "cvxset_cz", "cvxset_ellipsoid", "cvxset_plot"):
     pytest.importorskip(package)
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 def run(name, directory, figure=None):
