@@ -23,7 +23,7 @@ class Outcome(NamedTuple):
     def report(self):
         """A script that repeats the failures, from the project's root."""
         return "\n".join(
-            ["from tests.chains.names import *", self.script, *(failure.line for failure in self.failures)]
+            ["from tests.laws.chains.names import *", self.script, *(failure.line for failure in self.failures)]
         )
 
 
