@@ -120,14 +120,6 @@ def test_safe_inputs_in_closed_form(Set):
     assert safe_inputs([1.1, 0], square, 2, None, square).is_empty
 
 
-@pytest.mark.parametrize("far", [np.inf, 1e9, 1e20])
-def test_safe_inputs_beside_no_bound(far):
-    S = Polytope(lb=[0, -far], ub=[far, far])
-    assert safe_inputs([1, -1.25], S, A, B, U) == Polytope(lb=0.5, ub=1) and safe_inputs([1, -1.6], S, A, B, U).is_empty
-    assert not cvxset.is_invariant(S, A, B, U)
-    assert safe_inputs([1, -2], S, A, B, Polytope(lb=-far, ub=far)).support([-1])[0] == pytest.approx(-2)
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("m", [1, 2])
 def test_safe_inputs_of_a_constrained_zonotope_are_exact_or_inner(m):

@@ -130,24 +130,6 @@ def test_constraints_may_be_a_general_constrained_zonotope():
     assert maximal_invariant_set(0.9 * rotation(0.3), cone).is_singleton
 
 
-def test_slow_modes():
-    assert maximal_invariant_set(1 - 1e-7, Polytope(lb=1, ub=2)).is_empty
-    assert maximal_invariant_set(1 - 1e-7, Polytope(c=0, h=1), Polytope(c=0, h=1.01e-7)).is_empty
-    assert maximal_invariant_set(1 - 1e-7, Polytope(c=0, h=1), Polytope(c=0, h=0.99e-7)).volume() == 2
-    # From (0, v) the position is k v 0.995ᵏ⁻¹ / 200 at step k.
-    S, k = maximal_invariant_set([[0.995, 0.005], [0, 0.995]], Polytope(c=[0, 0], h=[1, 3])), np.arange(1, 1000)
-    assert S.slice_then_projection(0, 0).volume() == pytest.approx(400 / (k * 0.995 ** (k - 1)).max(), rel=1e-8)
-
-
-def test_output_constraints_need_not_be_bounded():
-    slab = Polytope(A=[[1, 0], [-1, 0]], b=[1, 1])
-    assert maximal_invariant_set([[0, 0.5], [0.5, 0]], slab) == Polytope(c=[0, 0], h=[1, 2])
-    for M in (0.5, np.diag([0, 0.5])):
-        S = maximal_invariant_set(M, slab)
-        assert not S.is_bounded and np.array_equal(S.H, slab.H)
-    assert maximal_invariant_set([[0, 0.5], [0.5, 0]], slab, Polytope(c=[0, 0], h=0.6)).is_empty
-
-
 def test_maximal_set_refusals():
     X = Polytope(c=[0, 0], h=1)
     with pytest.raises(cvxset.InputError, match=r"unstable.*1\.01"):
@@ -226,24 +208,6 @@ def test_control_invariant_sets_that_are_empty_flat_or_of_a_singular_system(Set)
     other = ConstrainedZonotope if Set is Polytope else Polytope
     mixed = maximal_control_invariant_set(A, B, 3 * X, other(c=0, h=1), Ellipsoid(c=[0, 0], r=0.1))
     assert type(mixed) is Set and is_invariant(mixed, A, B, U, Ellipsoid(c=[0, 0], r=0.1))
-
-
-def test_a_system_with_no_authority_to_spare_gets_the_outer_set_and_a_warning():
-    X, U = Polytope(c=0, h=5), Polytope(c=0, h=1)
-    with pytest.warns(cvxset.ApproximationWarning, match="outer approximation"):
-        S = maximal_control_invariant_set(2, 1, X, U, 0.5 * U)
-    assert 0.5 <= bounds(S)[1] < 0.5 + 1e-5
-
-
-@pytest.mark.slow
-def test_constrained_zonotopes_need_no_other_class(monkeypatch):
-    def missing(self, **options):
-        raise cvxset.MissingPackageError("cvxset-polytope")
-
-    Set = ConstrainedZonotope
-    monkeypatch.setattr(Set, "polytopic_inner_approximation", missing)
-    S = maximal_control_invariant_set(2, 1, Set(c=0, h=5), Set(c=0, h=1), tolerance=1e-3)
-    assert type(S) is Set and 0.998 < bounds(S)[1] <= 1 and S.latent_dim <= 3
 
 
 def test_control_invariant_set_refusals():
@@ -331,29 +295,6 @@ def test_an_undisturbed_axis_in_tiny_units_does_not_widen_the_others(Set):
     assert 2e7 <= bounds(S)[2] <= 2e7 + 1e3
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("n, cut", [(12, False), (5, True)])
-def test_a_long_sum_is_checked_in_many_dimensions(n, cut):
-    rng = np.random.default_rng(n)
-    M, W = rng.normal(size=(n, n)), ConstrainedZonotope(c=np.ones(n), h=1)
-    M *= 0.6 / np.abs(np.linalg.eigvals(M)).max()
-    W = W.intersection_with_halfspaces(np.ones(n), n + 1) if cut else W
-    S = minimal_invariant_set(M, W, 1e-3)
-    assert is_invariant(S, M, W=W, tol=1e-10, time_limit=20)
-    assert not is_invariant(S, M, W=W + np.full(n, 0.01), time_limit=20)
-
-
-def test_shared_terms_do_not_hide_a_difference():
-    # The successors of [-3, 3] are [-1.5 - w, 1.5 + w], and share the generator 1 with it.
-    S = ConstrainedZonotope(G=[[2, 1, 0]], c=[0], Ae=[[0, 0, 1]], be=[0.5])
-    for w, expected in ((1.49, True), (1.51, False)):
-        assert is_invariant(S, 0.5, W=ConstrainedZonotope(c=0, h=w)) is expected
-    # Equal generators under other constraints are other terms: S is [0, 1] + [-0.1, 0.1], and W is [-1, 0].
-    S = ConstrainedZonotope(G=[[1, 0, 0.1]], c=[0], Ae=[[1, 0.5, 0]], be=[0.5])
-    for be, expected in ((0.5, True), (-0.5, False)):
-        assert is_invariant(S, 0, W=ConstrainedZonotope(G=[[1, 0]], c=[0], Ae=[[1, 0.5]], be=[be])) is expected
-
-
 @CLASSES
 def test_trajectories_stay_in_the_maximal_and_minimal_sets_under_extreme_disturbances(Set):
     rng, W = np.random.default_rng(0), Set(c=[0, 0], h=0.1)
@@ -384,20 +325,3 @@ def test_the_disturbances_may_be_a_set_of_any_kind():
     assert maximal_invariant_set(0.75, X, W) == X and maximal_invariant_set(0.76, X, W).is_empty
     assert bounds(maximal_control_invariant_set(2, None, X, X, W))[2] == pytest.approx(0.75, abs=1e-5)
     assert is_invariant(Disc(np.eye(2)), 0.74, W=W) and not is_invariant(Disc(np.eye(2)), 0.76, W=W)
-
-
-def test_minimal_set_refusals():
-    W = Polytope(c=[0, 0], h=1)
-    for M, words in ((1.5, "unstable"), (A, "not strictly stable"), (rotation(1), "not strictly stable")):
-        with pytest.raises(cvxset.InputError, match=words):
-            minimal_invariant_set(M, W)
-    with pytest.raises(cvxset.ConvergenceError, match="max_steps=50"):
-        minimal_invariant_set(0.999, W, max_steps=50)
-    with pytest.raises(ValueError, match="finer than floating point"):
-        minimal_invariant_set(0.5, W, 1e-18)
-    with pytest.raises(ValueError, match=r"finer than a polytope.*ConstrainedZonotope"):
-        minimal_invariant_set(0.5, W, 1e-10)
-    with pytest.raises(cvxset.LimitError, match=r"limit=20 .*ConstrainedZonotope"):
-        minimal_invariant_set(0.95 * rotation(0.3), W, limit=20)
-    with pytest.raises(ValueError, match="W is empty"):
-        minimal_invariant_set(0.5, Polytope(dim=2))

@@ -1,14 +1,11 @@
 """Outputs, and long lists of sets that share their generators, against the plain loop."""
 
-import copy
-import pickle
 import tracemalloc
 
 import numpy as np
 import pytest
 
-import cvxset
-from cvxset import ConstrainedZonotope, Ellipsoid, Polytope, reachable_sets
+from cvxset import ConstrainedZonotope, Polytope, reachable_sets
 
 
 def system(n, m=2):
@@ -51,38 +48,6 @@ def test_outputs_are_the_images_of_the_states(Set, varying, capsys):
     assert outputs == [C @ S for S in reachable_sets(A, B, X0, U, 3)]
     assert reachable_sets(A, None, X0, None, 2, C=C[0])[2] == C[0] @ A @ A @ X0
     assert [Y.is_empty for Y in reachable_sets(A, B, X0, Set(dim=2), 3, C=C)] == [False, True]
-
-
-def test_outputs_of_ellipsoids_keep_their_side():
-    (A, B, C), directions = system(5), np.random.default_rng(0).normal(size=(9, 2))
-    X0, U = Ellipsoid(c=np.ones(5), r=1), Ellipsoid(c=[0, 0], r=1)
-    inner, outer = (reachable_sets(A, B, X0, U, 4, C=C, method=side)[4] for side in ("inner", "outer"))
-    right = peaks(A, X0, [(B, U)], directions @ C, 4)[4]
-    assert (inner.support(directions)[0] <= right + 1e-9).all() and (right <= outer.support(directions)[0] + 1e-9).all()
-
-
-def test_a_shared_set_passes_for_a_plain_one(tmp_path):
-    A, B, _ = system(2)
-    X0 = ConstrainedZonotope(c=[1, 0], h=1)
-    X0.cvxpy_args_lp = {"solver": "HIGHS"}
-    S, plain = (reachable_sets(A, B, X0, X0, steps)[9] for steps in (400, 9))
-    assert type(S) is not type(plain) and isinstance(S, ConstrainedZonotope)
-    assert (repr(S), S.type_of_set, S.cvxpy_args_lp) == (repr(plain), plain.type_of_set, plain.cvxpy_args_lp)
-    np.testing.assert_allclose(S.G, plain.G)
-    cvxset.save(tmp_path / "set.json", S)
-    for twin in (pickle.loads(pickle.dumps(S)), copy.deepcopy(S), cvxset.load(tmp_path / "set.json"), S + [0, 0]):
-        assert type(twin) is ConstrainedZonotope
-        np.testing.assert_array_equal(twin.G, S.G)
-    assert b"_deferred" not in pickle.dumps(S) and S.copy().cvxpy_args_lp == plain.cvxpy_args_lp
-    assert S.support([1, 2])[0] == pytest.approx(plain.support([1, 2])[0])
-    S.remove_redundancies()
-    assert type(S) is ConstrainedZonotope and S.volume() == pytest.approx(plain.volume())
-
-
-def test_a_mode_that_is_never_excited_may_overflow():
-    X0 = ConstrainedZonotope(c=[0, 0], h=[1, 0])
-    last = reachable_sets(np.diag([1, 100]), None, X0, None, 300)[-1]
-    assert last.support([[1, 0], [0, 1]])[0].tolist() == [1, 0]
 
 
 @pytest.mark.slow

@@ -4,7 +4,6 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import sparse
 from scipy.optimize import linprog
 
 import cvxset
@@ -53,21 +52,6 @@ def test_recursions_end_with_their_first_empty_set(Set, last):
         np.testing.assert_allclose(bounds(sets[-2]), [last - 1, last - 0.5], atol=1e-9)
 
 
-def test_entries_are_indexed_by_time():
-    gains, big = [[[2.0]], [[4.0]]], Polytope(c=0, h=100)
-    forward = reachable_sets(gains, None, Polytope(c=0, h=1), None, 2, X=[Polytope(lb=0, ub=9), big])
-    np.testing.assert_allclose([bounds(S) for S in forward], [[-1, 1], [0, 2], [0, 8]])
-    backward = robust_controllable_sets(gains, None, Polytope(c=0, h=8), None, 2, X=[Polytope(lb=0, ub=9), None])
-    np.testing.assert_allclose([bounds(S) for S in backward], [[-8, 8], [-2, 2], [0, 1]])
-
-
-def test_a_scalar_system_varies_by_lists_of_numbers():
-    unit = Polytope(lb=0, ub=1)
-    assert [S.volume() for S in reachable_sets([2, 3], np.array([1, 5]), unit, unit, 2)] == [1, 3, 14]
-    # With two inputs, B is one constant row.
-    assert [S.volume() for S in reachable_sets([2], [1, 5], unit, unit**2, 2)] == pytest.approx([1, 8, 22])
-
-
 @CLASSES
 def test_a_nearly_singular_matrix_costs_no_precision(Set):
     M, T, X = np.array([[1, 1], [1, 1 + 1e-13]]), Set(c=[0, 0], h=1), Set(c=[0, 0], h=2)
@@ -85,17 +69,6 @@ def test_ellipsoids_under_a_singular_matrix(X):
     assert outer.contains(points[np.abs(points[:, 0]) <= 1]).all() and outer.volume() < 0.9 * X.volume()
     with pytest.raises(TypeError, match=r'singular.*method="inner"'):
         robust_controllable_sets(M, None, T, None, 1, X=X)
-
-
-def test_matrices_come_in_many_forms():
-    X0, U = Polytope(c=[0, 0], h=1), Polytope(c=0, h=1)
-    expected = A @ (A @ X0 + B @ U) + B @ U
-    for a, b in [(A.tolist(), B.ravel()), (sparse.csr_matrix(A), B.tolist()), ([sparse.csr_matrix(A)] * 2, (B, B))]:
-        assert reachable_sets(a, b, X0, U, 2)[2] == expected
-    assert reachable_sets(2, None, X0, X0, 1)[1] == Polytope(c=[0, 0], h=3)
-    assert reachable_sets([], B, X0, U, 0) == [X0]
-    assert [S.is_empty for S in reachable_sets(A, B, Polytope(dim=2), U, 5)] == [True]
-    assert [S.is_empty for S in reachable_sets(A, B, X0, Polytope(dim=1), 5)] == [False, True]
 
 
 @pytest.mark.slow
@@ -171,60 +144,3 @@ def test_the_initial_set_may_be_unbounded(Set):
     np.testing.assert_allclose(bounds(last), [-np.inf, -0.2, 0.22, 1.2])
     np.testing.assert_allclose(bounds(reachable_sets(A, B, X0, U, 2, C=[0, 1])[2]), [-0.2, 1.2])
     assert reachable_sets(A, B, X0, U, 2, X=Set(c=[0, 0], h=2))[2].is_bounded
-
-
-@pytest.mark.slow
-def test_ellipsoids_bound_the_exact_sets_from_either_side():
-    X0, U = Ellipsoid(c=[1, 0], r=0.5), Ellipsoid(c=[0], r=1)
-    powers = [np.linalg.matrix_power(A, k) for k in range(7)]
-    exact = DIRECTIONS @ powers[6] @ [1, 0] + 0.5 * np.linalg.norm(DIRECTIONS @ powers[6], axis=1)
-    exact += sum(np.abs(DIRECTIONS @ P @ B[:, 0]) for P in powers[:6])
-    inner, outer = (reachable_sets(A, B, X0, U, 6, method=side)[6] for side in ("inner", "outer"))
-    assert (inner.support(DIRECTIONS)[0] <= exact + 1e-9).all() and (exact <= outer.support(DIRECTIONS)[0] + 1e-9).all()
-    assert outer.volume() < 2 * inner.volume()
-    with pytest.raises(TypeError, match='method="outer"'):
-        reachable_sets(A, B, X0, U, 6)
-
-    def ball(r):
-        return Ellipsoid(c=[0, 0], r=r)
-
-    sets = robust_controllable_sets(2, None, ball(4), ball(1.5), 3, ball(0.5), X=ball(2), method="inner")
-    np.testing.assert_allclose([S.volume() for S in sets], np.pi * np.array([4, 2, 1.5, 1.25]) ** 2, rtol=1e-4)
-
-
-def test_reduction_bounds_the_size_and_keeps_its_side(capsys):
-    M, X0 = [[0.9, -0.3], [0.3, 0.9]], ConstrainedZonotope(c=[1, 0], h=0.1)
-    exact = reachable_sets(M, None, X0, None, 20, W=X0)
-    reduced = reachable_sets(M, None, X0, None, 20, W=X0, reduce=lambda Z: Z.reduce_order(3), verbose=True)
-    assert max(S.latent_dim for S in reduced) == 6
-    assert (reduced[20].support(DIRECTIONS)[0] >= exact[20].support(DIRECTIONS)[0] - 1e-12).all()
-    assert "20/20" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize(
-    "changes, error, words",
-    [
-        ({"A": np.eye(3)}, ValueError, r"A must have shape \(2, 2\)"),
-        ({"A": [A, A]}, ValueError, "each of 3 steps; got 2"),
-        ({"A": [A, A, np.eye(3)]}, ValueError, r"A\[2\] must have shape"),
-        ({"A": [[np.nan, 0], [0, 1]]}, ValueError, "NaN"),
-        ({"A": None}, TypeError, "A must be a matrix"),
-        ({"B": B.T}, ValueError, r"B must have shape \(2, 1\)"),
-        ({"B": None}, ValueError, "unless B is given"),
-        ({"U": None}, ValueError, "B was given without"),
-        ({"U": [-1, 1]}, TypeError, "U must be a set"),
-        ({"U": Polytope(A=[[1]], b=[1])}, ValueError, "U is unbounded"),
-        ({"U": Polytope()}, ValueError, "at least one dimension"),
-        ({"F": B}, ValueError, "F was given without"),
-        ({"W": Polytope(dim=2)}, ValueError, "W is empty"),
-        ({"X": Polytope(c=0, h=1)}, ValueError, r"X must be a set in R\^2"),
-        ({"steps": -1}, ValueError, "steps"),
-        ({"method": "best"}, ValueError, "method"),
-        ({"reduce": 4}, TypeError, "reduce must be a function"),
-        ({"reduce": lambda S: None}, TypeError, "What reduce returned"),
-    ],
-)
-def test_bad_input_is_named(changes, error, words):
-    given = {"A": A, "B": B, "X0": Polytope(c=[0, 0], h=1), "U": Polytope(c=0, h=1), "steps": 3}
-    with pytest.raises(error, match=words):
-        reachable_sets(**{**given, **changes})

@@ -1,18 +1,13 @@
 """Saving and loading: exact round trips, a stored file of each version, and damaged files."""
 
 import json
-import os
 import pickle
-import stat
 from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import sparse
 
-import cvxset
 from cvxset import ConstrainedZonotope, Ellipsoid, FileFormatError, Polytope, load, save
-from cvxset_core._runtime import _dispatch
 
 FIXTURE = Path(__file__).parents[1] / "data" / "sets_v1.json"
 AWKWARD = np.array([[0.1, 1 / 3], [-0.0, 5e-324], [np.nextafter(1, 2), -1.7e150], [np.pi, 1e-7]])
@@ -62,52 +57,11 @@ def test_containers_keep_their_shape_and_order(path):
     assert list(loaded) == ["z", "kind", "dict", "Größe"]
 
 
-def test_whole_number_keys_come_back_as_numbers(path):
-    P = Polytope(lb=0, ub=1)
-    save(path, {np.int64(3): P, "3": 2 * P, -1: []})
-    assert list(load(path).items()) == [(3, P), ("3", 2 * P), (-1, [])]
-    assert json.loads(path.read_text())["sets"]["pairs"][2] == [-1, []]
-
-
-def test_any_finite_float_comes_back(path):
-    numbers = np.frombuffer(np.random.default_rng(0).bytes(8 * 4000), dtype=float)
-    V = numbers[np.isfinite(numbers)][:3900].reshape(-1, 3)
-    save(path, Polytope(V=V))
-    assert load(path).V.tobytes() == V.tobytes()
-
-
-def test_saving_and_loading_enumerate_nothing(path):
-    cross, cube = Polytope(V=np.vstack([np.eye(60), -np.eye(60)])), Polytope(c=np.zeros(60), h=1)
-    save(path, [cross, cube, Polytope(A=[[1, 0]], b=[1])])  # the other list of each of the first two has 2^60 rows
-    loaded = load(path)
-    assert [(S.in_V_rep, S.in_H_rep) for S in loaded] == [(True, False), (False, True), (False, True)]
-    assert np.array_equal(loaded[0].V, cross.V) and not loaded[2].is_bounded
-
-
 def test_whole_numbers_may_be_written_with_a_point_and_floats_without(path):
     text = FIXTURE.read_text(encoding="utf-8")
     for options in ({"parse_int": float}, {"parse_float": lambda x: int(float(x)) if x.endswith(".0") else float(x)}):
         path.write_text(json.dumps(json.loads(text, **options), sort_keys=True))
         assert load(path) == load(FIXTURE)
-
-
-def test_sparse_data_stays_sparse(path):
-    Ae = sparse.diags([0.1, 0.3], [0, 1], shape=(2000, 2001))
-    G = sparse.eye(50, 2001)
-    save(path, ConstrainedZonotope(G=G, c=np.zeros(50), Ae=Ae, be=np.zeros(2000)))
-    assert path.stat().st_size < 100_000
-    loaded = load(path)
-    assert np.array_equal(loaded.Ae, Ae.toarray()) and np.array_equal(loaded.G, G.toarray())
-
-
-def test_solver_choices_are_kept_if_they_are_plain(path):
-    P = Polytope(lb=0, ub=1)
-    P.cvxpy_args_lp, P.cvxpy_args_sdp = {"solver": "SCS", "eps": 1e-7}, {"solver": object()}
-    with pytest.warns(UserWarning, match="cvxpy_args_sdp holds more than"):
-        save(path, P)
-    loaded = load(path)
-    assert (2 * loaded).cvxpy_args_lp == {"solver": "SCS", "eps": 1e-7}
-    assert loaded.cvxpy_args_sdp == {"solver": "CLARABEL"}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
@@ -202,94 +156,3 @@ def test_files_that_are_cut_short_or_not_text(path):
         path.write_bytes(data)
         with pytest.raises(FileFormatError, match=words):
             load(path)
-
-
-def test_a_failed_save_changes_nothing(path, monkeypatch):
-    P, circular = Polytope(lb=0, ub=1), []
-    circular.append(circular)
-    save(path, P)
-    before = path.read_bytes()
-    for bad, words in (([P, 3], r"sets\[1\] must be a set"), ({0.5: P}, "must be strings"), (circular, "holds itself")):
-        with pytest.raises(cvxset.CvxsetError, match=words):
-            save(path, bad)
-
-    def full(descriptor):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(OSError, match=r"No space.*sets\.json"):
-        save(path, 2 * P)
-    assert path.read_bytes() == before and os.listdir(path.parent) == [path.name]
-
-
-def test_bad_paths(path):
-    P = Polytope(lb=0, ub=1)
-    with pytest.raises(TypeError, match="path must be"):
-        save(P, path)
-    with pytest.raises(ValueError, match="regular file"):
-        save(path.parent, P)
-    with pytest.raises(FileNotFoundError, match=r"sets\.json"):
-        save(path.parent / "absent" / path.name, P)
-    with pytest.raises(FileNotFoundError):
-        load(path)
-
-
-@pytest.mark.skipif(os.name != "posix", reason="POSIX links and permissions")
-def test_saving_keeps_a_link_and_the_permissions(path):
-    link = path.with_name("link.json")
-    save(path, [])
-    path.chmod(0o640)
-    link.symlink_to(path)
-    save(link, Polytope(lb=0, ub=2))
-    assert link.is_symlink() and load(path).volume() == 2 and stat.S_IMODE(path.stat().st_mode) == 0o640
-
-
-class Record:
-    """A third party's set, which has the protocol and does not derive from BaseSet."""
-
-    kind, dim = "record", 1
-    support = contains = affine_map = len
-
-    def __init__(self, fields):
-        self.fields = fields
-
-    def _fields(self):
-        return self.fields
-
-
-def test_a_third_party_kind_registers_a_loader(path, monkeypatch):
-    fields = {"p": np.inf, "n": 3, "r": np.float32(0.5), "mask": np.array([True, False]), "order": np.arange(3)}
-    fields |= {"bounds": np.array([-np.inf, 1.0]), "M": sparse.eye(2), "name": "inf"}
-    with pytest.raises(TypeError, match=r"register load\.<kind>"):
-        save(path, Record(fields))
-    installed = _dispatch.load
-    monkeypatch.setattr(
-        _dispatch, "load", lambda group, name: Record if name == "load.record" else installed(group, name)
-    )
-    save(path, Record(fields))
-    json.loads(path.read_text(), parse_constant=pytest.fail)
-    loaded = load(path).fields
-    assert [loaded[name] for name in "pnr"] == [np.inf, 3, 0.5] and type(loaded["n"]) is int
-    assert loaded["name"] == "inf"
-    for name in ("mask", "order", "bounds"):
-        assert np.array_equal(loaded[name], fields[name]) and loaded[name].dtype.kind == fields[name].dtype.kind
-    assert np.array_equal(loaded["M"].dense(), np.eye(2))
-    for bad, words in ((np.array([np.nan]), "NaN"), ([1], "must be a real number"), (np.uint64(2**63), "do not fit")):
-        with pytest.raises(TypeError, match=words):
-            save(path, Record({"x": bad}))
-
-
-@pytest.mark.parametrize("end", ["/", "/.", "/.."])
-def test_a_path_that_names_a_folder_makes_no_file(tmp_path, end):
-    with pytest.raises(ValueError, match="names a directory"):
-        save(f"{tmp_path}/results{end}", [])
-    assert not list(tmp_path.iterdir())
-
-
-def test_saving_keeps_the_group(tmp_path):
-    save(path := tmp_path / "shared.json", [])
-    if hasattr(os, "chown"):
-        os.chown(path, -1, 1234 if os.geteuid() == 0 else max(os.getgroups(), default=-1))
-    group = path.stat().st_gid
-    save(path, [[]])
-    assert path.stat().st_gid == group

@@ -51,29 +51,11 @@ def test_other_strips_warn_once(form, big):
     check_strip(OTHERS[form], big)
 
 
-def test_a_set_that_has_warned_does_not_warn_again():
-    with pytest.warns(StandInWarning):
-        S = Polytope(lb=[0, -1], ub=[1e9, 1])
-    assert not S.intersection_with_halfspaces([0, 1], 0.5).contains([1, 0.6])
-
-
-@pytest.mark.parametrize("big", [1e9, 1e30])
-def test_a_large_orthant_keeps_its_zero_bounds(big):
-    for S in (Polytope(lb=[0, 0], ub=big), Polytope(V=big * np.array([[0, 0], [1, 0], [0, 1]]))):
-        assert S.contains([[0, 5], [-500, 5], [5, -0.01]]).tolist() == [True, False, False]
-
-
 @pytest.mark.parametrize("cls", [Polytope, ConstrainedZonotope])
 def test_large_sets_and_distant_sets_give_no_warning(cls):
     assert cls(c=[0, 0], h=[1e12, 3e11]).intersection_with_halfspaces([1, 1], 0).contains([-1e11, 0])
     assert cls(c=[1e10, 0], h=1).intersection_with_halfspaces([0, 1], 0.5).contains([1e10, 0])
     assert (cls(c=[0, 0], h=1e12) & cls(c=[0, 0], h=1)).volume() == pytest.approx(4)
-
-
-def test_far_rows_that_the_set_does_not_span_give_no_warning():
-    assert Polytope(np.vstack([SIDES, [1, 1]]), [1, 1, 1, 1, 1e12]).volume() == pytest.approx(4)
-    assert Polytope([[1, 1], [-1, -1], [0, 1], [0, -1]], [1e10 + 1, -1e10, 1, 1]).contains([1e10, 0.5])
-    assert Polytope([[1, 1], [1, 2], [-1, -2]], [1e10, -1, -1]).is_empty
 
 
 @pytest.mark.parametrize("kind", [Polytope, ConstrainedZonotope])

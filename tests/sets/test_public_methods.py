@@ -3,7 +3,6 @@
 import cvxpy as cp
 import numpy as np
 import pytest
-from scipy import sparse
 
 import cvxset
 from cvxset import ConstrainedZonotope, Ellipsoid, EmptySetError, InputError, OperandError, Polytope
@@ -115,14 +114,6 @@ def test_arithmetic_and_the_axes_to_keep(S):
         S / S
 
 
-def test_rows_keep_their_form():
-    square = Polytope(np.vstack([SIDES, [0, 0]]), [3, 3, 3, 3, 0])
-    assert (0.5 * square).H.tolist() == (square / 2).H.tolist() == np.c_[SIDES, np.full(4, 1.5)].tolist()
-    assert Polytope(sparse.csr_matrix(np.vstack([SIDES, [0, 0]])), [3, 3, 3, 3, 0]).n_halfspaces == 4
-    assert Polytope(np.vstack([SIDES, [0, 0]]), [3, 3, 3, 3, -1]).is_empty
-    assert Polytope([[-1, 0], [0, -1], [3, 4]], [0, 0, 12]).interior_point() == pytest.approx([1, 1])
-
-
 @pytest.mark.parametrize(
     "none",
     [(None, None), ([], []), (None, []), ([], None), (np.empty((0, 2)), []), (np.empty((0, 2)), None), ([[]], [])],
@@ -143,13 +134,6 @@ def test_no_centre_and_no_vertex_mean_empty():
         ConstrainedZonotope(G=np.empty((2, 0)), c=None, Ae=None, be=None),
     ):
         assert (S.is_empty, S.dim) == (True, 2)
-
-
-def test_a_solver_failure_is_also_not_implemented():
-    S = Polytope(SIDES, np.ones(4))
-    S.cvxpy_args_lp = {"solver": "ABSENT"}
-    with pytest.raises(NotImplementedError):
-        S.chebyshev_centering()
 
 
 def calls(S):

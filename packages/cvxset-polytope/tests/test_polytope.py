@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from cvxset_core import InputError, LimitError, NumericalError, UnboundedSetError
 from cvxset_polytope import Polytope, _rules, is_polytope, prune_and_round_vertices
@@ -17,6 +18,7 @@ from cvxset_polytope._descriptions import _hrep, _vrep
 PENTAGON = [[-1, 0.5], [-1, 1], [1, 1], [1, -1], [0.5, -1]]
 OCTAHEDRON = np.vstack([np.eye(3), -np.eye(3)])
 SIGNS = np.array(list(itertools.product([-1.0, 1.0], repeat=3)))
+SIDES = np.vstack([np.eye(2), -np.eye(2)])
 
 
 def rows_of(V):
@@ -242,3 +244,18 @@ def test_whole_numbers_keep_faces_that_floats_would_merge():
     else:
         with pytest.raises(NumericalError, match="exact"):
             P.determine_V_rep()
+
+
+def test_rows_keep_their_form():
+    square = Polytope(np.vstack([SIDES, [0, 0]]), [3, 3, 3, 3, 0])
+    assert (0.5 * square).H.tolist() == (square / 2).H.tolist() == np.c_[SIDES, np.full(4, 1.5)].tolist()
+    assert Polytope(sparse.csr_matrix(np.vstack([SIDES, [0, 0]])), [3, 3, 3, 3, 0]).n_halfspaces == 4
+    assert Polytope(np.vstack([SIDES, [0, 0]]), [3, 3, 3, 3, -1]).is_empty
+    assert Polytope([[-1, 0], [0, -1], [3, 4]], [0, 0, 12]).interior_point() == pytest.approx([1, 1])
+
+
+def test_a_solver_failure_is_also_not_implemented():
+    S = Polytope(SIDES, np.ones(4))
+    S.cvxpy_args_lp = {"solver": "ABSENT"}
+    with pytest.raises(NotImplementedError):
+        S.chebyshev_centering()

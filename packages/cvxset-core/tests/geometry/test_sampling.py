@@ -1,3 +1,5 @@
+"""The law of samples from a set that gives only a lift, or only the protocol."""
+
 import numpy as np
 import pytest
 

@@ -1,3 +1,5 @@
+"""The interior, affine hull and bounding box of a system of rows, in any units and at any place."""
+
 import numpy as np
 import pytest
 

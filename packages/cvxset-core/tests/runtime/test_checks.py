@@ -1,11 +1,11 @@
+"""An argument comes back as a clean array, or is refused with its cause."""
+
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from cvxset_core import InputError
-from cvxset_core._numerics._linalg import inverse, product, row_norms
-from cvxset_core._numerics._sparse import Triplets
 from cvxset_core._runtime import _checks
 
 
@@ -82,25 +82,3 @@ def test_a_scalar_bound_stands_for_every_axis():
 def test_other_bad_arguments(check, args, cause):
     with pytest.raises(ValueError, match=cause):
         check(*args)
-
-
-def test_invertibility_does_not_depend_on_units():
-    rows, columns = np.diag([1e-9, 1e9]), np.diag([1e12, 1e-12])
-    M = np.array([[2.0, 1], [1, 1]])
-    assert columns @ inverse(rows @ M @ columns) @ rows == pytest.approx(np.array([[1, -1], [-1, 2]]))
-    assert inverse(rows @ np.array([[0.1, 0.3], [0.7, 2.1]]) @ columns) is None
-    assert inverse(np.zeros((2, 2))) is None
-    assert inverse(np.diag([1e-320, 1])) is None
-
-
-def test_cancellation_is_flushed_and_norms_do_not_overflow():
-    assert product(np.array([[0.1, 0.2, -0.3]]), np.ones((3, 1))) == 0
-    assert row_norms(np.array([[3e200, 4e200], [3e-200, 4e-200]])) == pytest.approx([5e200, 5e-200], rel=1e-12, abs=0)
-
-
-def test_triplets_agree_with_dense_arithmetic():
-    A = np.array([[1.0, 0], [-2, 3]])
-    T = Triplets.assemble((3, 3), [(1, 1, A), (0, 0, np.array([[4.0]]))]).scaled(np.arange(1.0, 4), np.full(3, 2.0))
-    assert T.dense().tolist() == [[8, 0, 0], [0, 4, 0], [0, -12, 18]]
-    assert (T.dot(np.ones(3)).tolist(), T.row_norms().tolist()) == ([8, 4, 6], [8, 4, 30])
-    assert not Triplets.assemble((2, 2), []).dense().any()

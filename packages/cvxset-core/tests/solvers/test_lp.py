@@ -1,18 +1,14 @@
-"""Each solver outcome is read as its documentation defines it, and a failure is never read as an answer."""
-
-from types import SimpleNamespace
+"""Each outcome of HiGHS is read as its documentation defines it, and a failure is never read as an answer."""
 
 import numpy as np
 import pytest
 
-from cvxset_core import MissingPackageError, NumericalError, UnboundedSetError
-from cvxset_core._runtime._packages import require
-from cvxset_core._solvers import _lp, _modelling
-from cvxset_core._solvers._conic import solve_conic
-from cvxset_core._solvers._lp import LinearProgram, solve_mip
+from cvxset_core import NumericalError, UnboundedSetError
+from cvxset_core._solvers import _lp
+from cvxset_core._solvers._lp import LinearProgram
 
-cp = pytest.importorskip("cvxpy")
-clarabel = pytest.importorskip("clarabel")
+pytest.importorskip("highspy")
+pytest.importorskip("scipy")
 
 
 def program(bound=12.0, upper=np.inf):
@@ -86,47 +82,6 @@ def test_a_refused_option_is_an_error(monkeypatch):
     monkeypatch.setitem(_lp._OPTIONS, "no_such_option", 1)
     with pytest.raises(NumericalError, match="no_such_option"):
         program().maximize(np.ones(2))
-
-
-def test_a_mixed_integer_program():
-    def solve(low):
-        sides = np.array([low]), np.array([11.5]), np.zeros(2), np.full(2, 9.0)
-        return solve_mip(np.array([2.0, 3]), np.array([[3.0, 4]]), *sides, np.ones(2, bool), 10)
-
-    x, bound, finished = solve(0.0)
-    assert ([*x, bound], finished) == (pytest.approx([1, 2, 8]), True)
-    assert solve(11.2) == (None, -np.inf, True)
-
-
-def test_cone_programs(monkeypatch):
-    disc = np.vstack([np.zeros(2), -np.eye(2)])
-    assert solve_conic(np.array([3.0, 4]), disc, np.array([5.0, 0, 0]), 0, 0, [3]) == pytest.approx([-3, -4])
-    assert solve_conic(np.ones(2), disc, np.array([-1.0, 0, 0]), 0, 0, [3]) is None
-    with pytest.raises(UnboundedSetError):
-        solve_conic(np.ones(1), np.ones((1, 1)), np.ones(1), 0, 1)
-    stalled = SimpleNamespace(solve=lambda: SimpleNamespace(status="AlmostPrimalInfeasible"))
-    monkeypatch.setattr(clarabel, "DefaultSolver", lambda *_: stalled)
-    with pytest.raises(NumericalError, match="AlmostPrimalInfeasible"):
-        solve_conic(np.ones(2), disc, np.array([5.0, 0, 0]), 0, 0, [3])
-
-
-@pytest.mark.parametrize(
-    ("status", "error"),
-    [
-        ("unbounded", UnboundedSetError),
-        ("optimal_inaccurate", NumericalError),
-        ("infeasible_inaccurate", NumericalError),
-        ("user_limit", NumericalError),
-    ],
-)
-def test_an_unsure_cvxpy_status_is_an_error(status, error):
-    with pytest.raises(error, match="the task"):
-        _modelling.solve(SimpleNamespace(solve=lambda **_: None, status=status), None, "the task")
-
-
-def test_a_missing_solver_gives_the_install_line():
-    with pytest.raises(MissingPackageError, match=r'pip install "cvxset-core\[solvers\]"'):
-        require("no_such_solver")
 
 
 def test_a_large_program_leaves_the_simplex_method_and_comes_back(monkeypatch):

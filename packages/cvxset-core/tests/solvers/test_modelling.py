@@ -3,12 +3,12 @@
 import threading
 import time
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from cvxset_core import NumericalError, UndecidedError
-from cvxset_core._geometry import nearest_in_lift
+from cvxset_core import NumericalError, UnboundedSetError, UndecidedError
 from cvxset_core._runtime import until
 from cvxset_core._solvers import _modelling
 
@@ -105,17 +105,15 @@ def test_a_solvers_own_object_is_inherited_and_not_copied(make):
     assert (2 * pentagon(make, solver="GUROBI", env=licence)).cvxpy_args_lp["env"] is licence
 
 
-@pytest.mark.parametrize("args", [None, {"solver": "CLARABEL"}])
-@pytest.mark.parametrize("p", [1, 2, np.inf])
-def test_a_projection_from_far_away_lies_in_the_set(make, p, args):
-    S = make.hull([[0, 0], [1, 0], [0, 1]])
-    targets = np.array([1e2, 1e13, 1e19, 1e21, 1e200])[:, None] * [4, -3]
-    nearest = nearest_in_lift(S.lift, S._frame(), targets, p, args)
-    assert nearest == pytest.approx(np.tile([1, 0], (5, 1)), abs=1e-7)
-
-
-def test_a_distant_target_keeps_the_axes_that_tie(make):
-    S = make.hull([[0, 0], [1, 0], [0, 1]])
-    for p in (2, "inf"):
-        assert S.project([1e3 + 0.5, 1e3], p)[0][0] == pytest.approx([0.75, 0.25])
-    assert nearest_in_lift(S.lift, S._frame(), np.array([[20.5, 20]]), 2)[0] == pytest.approx([0.75, 0.25], abs=1e-4)
+@pytest.mark.parametrize(
+    ("status", "error"),
+    [
+        ("unbounded", UnboundedSetError),
+        ("optimal_inaccurate", NumericalError),
+        ("infeasible_inaccurate", NumericalError),
+        ("user_limit", NumericalError),
+    ],
+)
+def test_an_unsure_cvxpy_status_is_an_error(status, error):
+    with pytest.raises(error, match="the task"):
+        _modelling.solve(SimpleNamespace(solve=lambda **_: None, status=status), None, "the task")

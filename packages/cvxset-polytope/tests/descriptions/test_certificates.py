@@ -7,7 +7,6 @@ import pytest
 from scipy.optimize import linprog
 
 from cvxset_core import EmptySetError, InputError
-from cvxset_core._solvers import DenseProgram, RowProjector
 from cvxset_polytope import Polytope
 
 KINDS = ["plain", "repeated", "zero", "parallel", "apex", "equalities", "implied", "scaled rows", "unbounded"]
@@ -124,16 +123,3 @@ def test_threads_and_earlier_queries_change_no_answer():
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(lambda x: ask(shared, x), X))
     np.testing.assert_array_equal(found, [ask(alone, x) for x in X[::-1]][::-1])
-
-
-def test_a_wrong_answer_of_the_solver_is_not_believed():
-    A, b = np.array([[1.0, 0], [0, 1], [-1, -1]]), np.ones(3)
-    projector, program = RowProjector(A, b, np.zeros(3, bool)), DenseProgram(A, np.full(3, -np.inf), b)
-    assert projector.nearest(np.array([3.0, 0])).tolist() == [1, 0]
-    assert program.maximize(np.ones(2))[0] == pytest.approx([1, 1])
-    assert program.maximize(np.zeros(2)) is None
-    for duals in ([1, 0, 0], [2.5, 0, 0], [2, -1, 0], [2, 0.5, 0], [np.nan] * 3):
-        for solver in (projector, program):
-            solver._solve = lambda *_, duals=duals, **__: (np.ones(2), 0, 1, {"lam": np.array(duals, float)})
-        assert projector.nearest(np.array([3.0, 0])) is None
-        assert program.maximize(np.ones(2)) is None

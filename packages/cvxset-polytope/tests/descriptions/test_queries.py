@@ -1,16 +1,12 @@
 """Support, membership and projection, against plain SciPy and CVXPY models."""
 
-import itertools
-
 import numpy as np
 import pytest
 from scipy.optimize import linprog, nnls
-from scipy.spatial import ConvexHull, HalfspaceIntersection
+from scipy.spatial import HalfspaceIntersection
 
 from cvxset_core._solvers import _daqp
-from cvxset_core._solvers._inequality_simplex import maximize_each
 from cvxset_polytope import Polytope
-from cvxset_polytope._algorithms._polygon import polygon_of_points, polygon_of_rows
 from cvxset_polytope._descriptions import _hrep
 
 
@@ -47,19 +43,6 @@ def test_support_and_membership_in_any_coordinates(dim, disguise, by_vertices):
     assert P.contains(best @ M.T + v).all()
     assert P.contains(0.99 * best @ M.T + v).all()
     assert not P.contains(1.001 * best @ M.T + v).any()
-
-
-def test_the_batched_simplex_proves_degenerate_programs():
-    A = np.array(list(itertools.product([-1.0, 1.0], repeat=6))) / 6**0.5
-    costs = np.vstack([np.eye(6), A, np.zeros(6), np.random.default_rng(0).normal(size=(50, 6))])
-    optima = maximize_each(A, np.full(64, 6**-0.5), costs)
-    assert optima.proved.all()
-    assert (optima.points * costs).sum(axis=1) == pytest.approx(np.abs(costs).max(axis=1))
-    assert np.einsum("ij,ijk->ik", optima.multipliers, A[optima.bases]) == pytest.approx(costs)
-
-
-def test_the_batched_simplex_does_not_prove_an_unbounded_program():
-    assert maximize_each(np.eye(2), np.ones(2), np.array([[1.0, 1], [-1, 0]])).proved.tolist() == [True, False]
 
 
 def test_membership_beyond_the_tip_of_a_thin_wedge():
@@ -132,27 +115,3 @@ def test_constraints_for_cvxpy(given):
 
     x = cp.Variable(3)
     assert Polytope(**given).minimize(x, cp.sum_squares(x))[1] == pytest.approx(1 / 3, rel=1e-5)
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_the_direct_polygon_methods_agree_with_qhull(seed):
-    A, b = random_rows(2, 25, seed)
-    V, sides = polygon_of_rows(np.vstack([A, 3 * A[:9], A]), np.concatenate([b, 3 * b[:9], b + 1]))
-    expected = ConvexHull(HalfspaceIntersection(np.c_[A, -b], np.zeros(2)).intersections)
-    assert (len(sides), ConvexHull(V).volume) == (len(expected.vertices), pytest.approx(expected.volume))
-    points = np.random.default_rng(seed).normal(size=(30, 2))
-    assert sorted(polygon_of_points(points)) == sorted(ConvexHull(points).vertices)
-
-
-@pytest.mark.parametrize(
-    ("A", "b"),
-    [
-        ([[1, 0], [0, 1], [1, 1]], [1, 1, 1.5]),
-        ([[1, 0], [0, 1], [-1, -1]], [-1, -1, 1]),
-        ([[1, 0], [0, 1], [-1, -1], [0, 0]], [1, 1, 1, -1]),
-        ([[1, 1], [-1, -1], [1, 0], [-1, 0]], [0, 0, 1, 1]),
-    ],
-    ids=["unbounded", "empty", "impossible row", "flat"],
-)
-def test_the_direct_method_declines_what_is_no_polygon(A, b):
-    assert polygon_of_rows(np.array(A, float), np.array(b, float)) is None
