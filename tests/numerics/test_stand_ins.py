@@ -33,9 +33,14 @@ def check_strip(build, big):
     assert len(caught) == 1
     assert f"{big:g}" in str(caught[0].message)
     assert caught[0].filename == __file__
-    if isinstance(S, Polytope):
-        points = np.array([[0, 1], [5, 0], [-500, 0], [-0.01, 0], [1, 1.01]])
-        assert S.contains(points).tolist() == [S.contains(x) for x in points] == [True, True, False, False, False]
+    inside, outside = [[0, 1], [5, 0], [big / 2, -0.99]], [[-big / 100, 0], [1.01 * big, 0]]
+    # A constrained zonotope counts from its centre, so a vast one does lose its real limits, as the warning says.
+    if isinstance(S, Polytope) or big <= 1e15:
+        outside += [[1, 1.01], [big / 2, -1.01]]
+    if isinstance(S, Polytope) or big <= 1e9:
+        outside += [[-500, 0], [-0.01, 0]]
+    points, expected = np.array(inside + outside), [True] * len(inside) + [False] * len(outside)
+    assert S.contains(points).tolist() == [S.contains(x) for x in points] == expected
 
 
 @pytest.mark.parametrize("big", [1e9, 1e15, 1e30])

@@ -10,6 +10,7 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 
+from cvxset_core import EmptySetError
 from cvxset_polytope import Polytope
 
 BOX2 = np.array([[1.0, 0], [0, 1], [-1, 0], [0, -1]])
@@ -163,13 +164,12 @@ def test_repeated_and_contradictory_equalities():
 
 
 def test_support_of_an_empty_set():
-    """Solver status misread: an infeasible LP gives an error or -inf, never a finite value."""
+    """Solver status misread: an infeasible LP gives the documented error, never a value."""
     # https://github.com/JuliaReach/LazySets.jl/issues/751
-    try:
-        value = h(Polytope(A=BOX2, b=[1, 1, -1.001, 1]), [0, 1])
-    except ValueError:
-        return
-    assert value == -np.inf
+    for directions in ([0, 1], BOX2):
+        with pytest.raises(EmptySetError, match="support"):
+            Polytope(A=BOX2, b=[1, 1, -1.001, 1]).support(directions)
+    assert h(Polytope(A=BOX2, b=[1, 1, -0.999, 1]), [0, 1]) == near(1)
 
 
 def test_single_point_and_batch_agree():

@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import linprog, nnls
 from scipy.spatial import HalfspaceIntersection
 
+from cvxset_core import BaseSet
 from cvxset_core._solvers import _daqp
 from cvxset_polytope import Polytope
 from cvxset_polytope._descriptions import _hrep
@@ -80,11 +81,26 @@ def test_projections_meet_the_optimality_condition(dim, form):
 
 
 def test_projection_falls_back_when_least_squares_fails(monkeypatch):
-    monkeypatch.setattr(_daqp, "_solver", lambda: lambda H, f, *args, **options: (f, 0.0, -2, {}))
-    assert Polytope(A=[[-1, 0], [0, -1], [1, 1]], b=[0, 0, 1]).closest_point([1, 1]) == pytest.approx(
-        np.full((1, 2), 0.5)
-    )
-    assert Polytope(V=np.eye(6)).closest_point(np.ones(6)) == pytest.approx(np.full((1, 6), 1 / 6))
+    """DAQP solves the least-squares problem. Where it fails, the generic hook takes over."""
+    events, generic = [], BaseSet._project
+
+    def failing(H, f, *args, **options):
+        events.append("failure")
+        return f, 0.0, -2, {}
+
+    def events_of(given, x, nearest):
+        events.clear()
+        assert Polytope(**given).closest_point(x) == pytest.approx(np.array([nearest]))
+        return events
+
+    triangle, simplex = {"A": [[-1, 0], [0, -1], [1, 1]], "b": [0, 0, 1]}, {"V": np.eye(6)}
+    cases = [(triangle, [1, 1], [0.5, 0.5]), (simplex, [1, 1, 0, 0, 0, 0], [0.5, 0.5, 0, 0, 0, 0])]
+    monkeypatch.setattr(BaseSet, "_project", lambda *args: events.append("fallback") or generic(*args))
+    for case in cases:
+        assert not events_of(*case)
+    monkeypatch.setattr(_daqp, "_solver", lambda: failing)
+    for case in [*cases, (simplex, np.ones(6), [1 / 6] * 6)]:
+        assert events_of(*case)[0] == "failure" and events.count("fallback") == 1
 
 
 def test_projection_in_other_norms_and_onto_a_point():
