@@ -31,6 +31,17 @@ class Polyhedral(Lifted):
     _polyhedral = True
 
 
+class Cuttable(Polyhedral):
+    """A polytope that can also be cut, as the control tools need of the sets whose parts they return."""
+
+    def _cut(self, A, b, Ae, be):
+        lift, H = self.lift, np.vstack([A, Ae])
+        rows, shift = np.vstack([lift.A.dense(), H @ lift.G]), H @ lift.c
+        low = np.append(lift.row_lower, np.append(np.full(len(b), -np.inf), be) - shift)
+        high = np.append(lift.row_upper, np.append(b, be) - shift)
+        return Cuttable(Lift.create(lift.G, lift.c, lift.lower, lift.upper, rows, low, high))
+
+
 class Ball:
     """c + G (unit ball), with the four members of the protocol and no tolerance."""
 
@@ -71,7 +82,12 @@ def disc(c, r):
 @pytest.fixture
 def make():
     return SimpleNamespace(
-        hull=hull_of, box=box, disc=disc, polyhedral=Polyhedral, ball=lambda c, r: Ball(c, r * np.eye(len(c)))
+        hull=hull_of,
+        box=box,
+        disc=disc,
+        polyhedral=Polyhedral,
+        ball=lambda c, r: Ball(c, r * np.eye(len(c))),
+        cuttable_box=lambda lb, ub: Cuttable(box(lb, ub).lift),
     )
 
 
