@@ -22,7 +22,9 @@ from problems import directions, random_cz, random_h
 from scipy.sparse import csc_matrix, tril
 
 import cvxset
-from cvxset_core._solvers import InteriorPointProgram, maximize_each, nearest_first
+from cvxset_core._solvers import nearest_first
+from cvxset_cz._solvers import InteriorPointProgram
+from cvxset_polytope._algorithms import maximize_each
 
 JOBS = {}
 PATIENCE = 20.0  # seconds for one solve

@@ -10,8 +10,8 @@ from scipy.spatial import ConvexHull, HalfspaceIntersection
 
 from cvxset_core import ApproximationWarning, InputError, LimitError
 from cvxset_core._numerics._sparse import Triplets
-from cvxset_core._solvers import _cholesky, _least_norm
 from cvxset_cz import ConstrainedZonotope as CZ
+from cvxset_cz._solvers import _cholesky, _least_norm
 
 ROT3 = np.array([[1.0, 2, 2], [2, 1, -2], [2, -2, 1]]) / 3
 HEXAGON = np.array([[1.0, 0, 1], [0, 1, 1]])

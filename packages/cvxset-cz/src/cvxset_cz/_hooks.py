@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 from typing import Any, Callable, ClassVar, TypeVar
 
 import numpy as np
@@ -26,7 +27,7 @@ from cvxset_core._numerics import (
     tolerance_near_origin,
     unit_rows,
 )
-from cvxset_core._solvers import InteriorPointProgram, Region, prefers_interior_point
+from cvxset_core._solvers import Attempt, Region, first_proved, one_by_one, prefers_interior_point
 
 from ._algebra import (
     CGRep,
@@ -56,6 +57,7 @@ from ._queries import (
     interval_frame,
 )
 from ._reduction import remove_redundancies
+from ._solvers import InteriorPointProgram
 
 Self = TypeVar("Self", bound="Hooks")
 
@@ -78,6 +80,13 @@ def subtrahend(Y: BaseSet) -> Subtrahend:
         G, c = Y._data[:2]
         return Y._cached("subtrahend", lambda: of_norm_ball(G, c, np.inf, Y._carried()))
     return of_support(Y._frame(), Y._support)._replace(error=Y._carried())
+
+
+def _by_interior_point(program: InteriorPointProgram, data: CGRep, slack: Array, X: Array) -> tuple[Mask, Mask]:
+    """Which points are in the set, and for which that is proved either way. ``program`` holds [G; A]."""
+    slack = np.concatenate([slack, np.zeros(len(data.b))])
+    verdicts = [program.is_feasible(np.concatenate([x - data.c, data.b]), slack) for x in X]
+    return np.array([verdict is True for verdict in verdicts]), np.array([verdict is not None for verdict in verdicts])
 
 
 class Hooks(BaseSet):
@@ -126,7 +135,7 @@ class Hooks(BaseSet):
         if not X.G.any():
             return zonotope(X.G[:, :0], X.c, X.error)
         with suppress(EmptySetError, NumericalError):
-            lean = CGRep(*remove_redundancies(*self._consistent(X)[:4]), self._error_left())
+            lean = remove_redundancies(*self._consistent(X)[:4])._replace(error=self._error_left())
             hull = interval_frame(X)
             eta = np.random.default_rng(0).normal(size=(_PROBES, self.dim)) / hull.scale
             eta = np.vstack([eta, -eta])
@@ -211,10 +220,12 @@ class Hooks(BaseSet):
         large = self._large("constraints", lambda: X.A) if len(X.b) and self._small() is None else None
         if large is None:
             return self._vertex_support(eta)
-        vectors = np.empty(eta.shape)
-        for i, direction in enumerate(eta):
+
+        def by_interior_point(direction: Array) -> Array | None:
             latent = large.maximizer(direction @ X.G, X.b)
-            vectors[i] = self._vertex_support(direction[None])[1][0] if latent is None else X.G @ latent + X.c
+            return None if latent is None else X.G @ latent + X.c
+
+        vectors = first_proved(eta, [one_by_one(by_interior_point)], lambda rest: self._vertex_support(rest)[1])
         return np.einsum("ij,ij->i", eta, vectors), vectors
 
     def _vertex_support(self, eta: Array) -> tuple[Array, Array]:
@@ -226,14 +237,13 @@ class Hooks(BaseSet):
         if batches.batch_is_faster(len(eta), X.A, small is not None) and self._chosen("lp") is None:
             constraints = self._cached("constraints", lambda: batches.equations(self._solved, self._solved.A))
         if constraints is not None:
-            vectors, open_ = batches.support_vectors(constraints, eta)
+            attempt: Attempt = partial(batches.support_vectors, constraints)
         elif small is not None:
-            vectors, open_ = small.support_vectors(eta)
+            attempt = small.support_vectors
         else:
             lean = self._lean_region()
             return super()._support(eta) if lean is None else lean.support(eta)
-        if open_:
-            vectors[open_] = super()._support(eta[open_])[1]
+        vectors = first_proved(eta, [attempt], lambda rest: BaseSet._support(self, rest)[1])
         return np.add.reduce(eta * vectors, 1), vectors
 
     def _contains_points(self, X: Array, tol: float) -> Mask:
@@ -253,24 +263,25 @@ class Hooks(BaseSet):
         # The tolerance refers to the set's frame, which costs LPs. This box gives a bound that settles most points.
         hull = self._cached("interval hull", lambda: interval_frame(data))
         system = self._cached("system", lambda: batches.equations(data, stacked(data)))
-        inside, open_ = np.zeros(len(X), bool), np.ones(len(X), bool)
+        large, slack, attempts = self._large("system", lambda: stacked(data)), hull.slack(tol), list[Attempt]()
         if system is not None:
-            inside, outside = batches.membership(system, X, hull.slack(tol), batches.batch_is_faster(len(X), data.A))
-            open_ = ~(inside | outside)
-        large = self._large("system", lambda: stacked(data))
+            pivot = batches.batch_is_faster(len(X), data.A)
+            attempts.append(partial(batches.membership, system, slack=slack, pivot=pivot))
         if large is not None:
-            slack = np.concatenate([hull.slack(tol), np.zeros(len(data.b))])
-            for i, x in enumerate(X):
-                verdict = large.is_feasible(np.concatenate([x - data.c, data.b]), slack)
-                inside[i], open_[i] = bool(verdict), verdict is None
-        if open_.any() and len(data.b) and self._frame_is_costly():
-            near = self._cached("rough membership", lambda: Membership(normalized(self._lift()), hull))
-            open_[open_] = near.contains(X[open_], tol)
-            inside[open_] = near.contains(X[open_], 0.0)
-            open_ &= ~inside
-        if open_.any():
-            inside[open_] = super()._contains_points(X[open_], tol)
-        return inside
+            attempts.append(partial(_by_interior_point, large, data, slack))
+        if len(data.b):
+            attempts.append(partial(self._within_roughly, hull, tol))
+        return first_proved(X, attempts, lambda rest: BaseSet._contains_points(self, rest, tol))
+
+    def _within_roughly(self, hull: Frame, tol: float, X: Array) -> tuple[Mask, Mask]:
+        """Where the frame is costly: the points that are in the set, and those that are far from it beside ``hull``."""
+        inside = np.zeros(len(X), bool)
+        if not self._frame_is_costly():
+            return inside, inside.copy()
+        membership = self._cached("rough membership", lambda: Membership(normalized(self._lift()), hull))
+        near = membership.contains(X, tol)
+        inside[near] = membership.contains(X[near], 0.0)
+        return inside, inside | ~near
 
     def _frame_is_costly(self) -> bool:
         return self.dim >= _COSTLY_FRAME and "frame" not in self._cache and self._chord_frame() is None

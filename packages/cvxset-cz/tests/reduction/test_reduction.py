@@ -203,7 +203,7 @@ def lossless(G, c, A, b):
     """The counts of generators and constraints that remain, after a check that the set is the same."""
     G, c, A, b = (np.array(M, dtype=float) for M in (G, c, A, b))
     result, directions = remove_redundancies(G, c, Triplets.from_dense(A), b), normal(0, 12, len(c))
-    assert support(result, directions) == pytest.approx(support((G, c, A, b), directions), abs=1e-9)
+    assert support(result[:4], directions) == pytest.approx(support((G, c, A, b), directions), abs=1e-9)
     return result[0].shape[1], len(result[3])
 
 

@@ -6,9 +6,10 @@ from numpy.testing import assert_allclose
 from scipy.linalg import expm
 from scipy.optimize import linprog
 
-from cvxset_core._solvers import _interior_point, _lp
+from cvxset_core._solvers import _lp
 from cvxset_cz import ConstrainedZonotope as CZ
 from cvxset_cz import _hooks
+from cvxset_cz._solvers import _interior_point
 
 
 def chain(masses=4, steps=16):

@@ -10,13 +10,14 @@ import highspy
 import numpy as np
 import pytest
 
-from cvxset_core._solvers import solve_mip
+from cvxset_cz._solvers import MixedIntegerProgram, solve_mip
 
 POOLS = """
 import multiprocessing
 import clarabel, highspy, numpy as np
 from scipy import sparse
-from cvxset_core._solvers import LinearProgram, solve_conic, solve_mip
+from cvxset_core._solvers import LinearProgram, solve_conic
+from cvxset_cz._solvers import MixedIntegerProgram, solve_mip
 
 rng = np.random.default_rng(0)
 A, ones, few = rng.normal(size=(200, 200)), np.ones(200), np.ones(12)
@@ -24,7 +25,7 @@ rows = np.vstack([A, -A])
 
 def ours():
     LinearProgram(A[:12, :12], -few, few, -few, few).maximize(few)
-    solve_mip(few, A[:12, :12], -3 * few, 3 * few, -few, few, few > 0, 10)
+    solve_mip(MixedIntegerProgram(few, A[:12, :12], -3 * few, 3 * few, -few, few, few > 0), 10)
     return solve_conic(ones, rows, np.ones(400), 0, 400).shape
 
 def theirs():
@@ -50,7 +51,7 @@ if __name__ == "__main__":
 def test_a_mixed_integer_program():
     def solve(low):
         sides = np.array([low]), np.array([11.5]), np.zeros(2), np.full(2, 9.0)
-        return solve_mip(np.array([2.0, 3]), np.array([[3.0, 4]]), *sides, np.ones(2, bool), 10)
+        return solve_mip(MixedIntegerProgram(np.array([2.0, 3]), np.array([[3.0, 4]]), *sides, np.ones(2, bool)), 10)
 
     x, bound, finished = solve(0.0)
     assert ([*x, bound], finished) == (pytest.approx([1, 2, 8]), True)
@@ -78,7 +79,7 @@ def test_ctrl_c_stops_a_mixed_integer_program(monkeypatch, request):
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     monkeypatch.setattr(highspy.Highs, "run", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        solve_mip(ones, A, half, half, 0 * ones, ones, ones > 0, 60)
+        solve_mip(MixedIntegerProgram(ones, A, half, half, 0 * ones, ones, ones > 0), 60)
     workers[0].join(30)
     assert not workers[0].is_alive()
 
@@ -87,4 +88,4 @@ def test_an_error_in_a_long_solve_reaches_the_caller(monkeypatch):
     monkeypatch.setattr(highspy.Highs, "run", lambda _: 1 / 0)
     one = np.ones(1)
     with pytest.raises(ZeroDivisionError):
-        solve_mip(one, one[None], one, one, one, one, one > 0, 1)
+        solve_mip(MixedIntegerProgram(one, one[None], one, one, one, one, one > 0), 1)

@@ -12,6 +12,7 @@ from cvxset_core._enumeration import Hull
 from cvxset_core._geometry import inscribed_ellipsoid
 from cvxset_core._numerics import EXACT, SIZE_LIMIT, Array, ErrorBound, Frame, Mask, Triplets, inverse
 from cvxset_core._runtime import until
+from cvxset_core._solvers import first_proved, mapped, repeated
 
 from ._algorithms import Rows, SparseRows, billiard_samples
 from ._descriptions import (
@@ -170,10 +171,7 @@ class PolytopeHooks(BaseSet):
     def _project(self, X: Array, p: float) -> Array:
         if self._projection_args(p) is not None:
             return super()._project(X, p)
-        nearest, proved = self._description.nearest(X, p)
-        if not proved.all():
-            nearest[~proved] = super()._project(X[~proved], p)
-        return nearest
+        return first_proved(X, [partial(self._description.nearest, p=p)], partial(super()._project, p=p))
 
     def _scaled_rows(self) -> tuple[Any, Array, Any, Array] | None:
         """A, b, Ae and be, scaled so that a solver's tolerance refers to the size of the set. None for a V-rep."""
@@ -194,15 +192,8 @@ class PolytopeHooks(BaseSet):
         if rows is None:
             return super()._constraints(x)
         A, b, Ae, be = rows
-        return ([A @ x <= b] if len(b) else []) + ([Ae @ x == be] if len(be) else []), None
-
-    def _constraints_on_rows(self, X: Any) -> tuple[list[Any], Any]:
-        rows = self._scaled_rows()
-        if rows is None:
-            return super()._constraints_on_rows(X)
-        (A, b, Ae, be), each = rows, (X.shape[0], 1)
-        loose = [np.tile(b, each) >= X @ A.T] if len(b) else []
-        return loose + ([np.tile(be, each) == X @ Ae.T] if len(be) else []), None
+        inequalities = [mapped(A, x) <= repeated(b, x)] if len(b) else []
+        return inequalities + ([mapped(Ae, x) == repeated(be, x)] if len(be) else []), None
 
     def _has_many_rows(self) -> bool:
         """Whether the set is held as sparse rows, or as a box of many axes."""

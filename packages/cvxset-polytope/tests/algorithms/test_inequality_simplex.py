@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from cvxset_core._solvers._inequality_simplex import maximize_each
+from cvxset_polytope._algorithms._inequality_simplex import maximize_each
 
 
 def test_the_batched_simplex_proves_degenerate_programs():

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError, NumericalError
+from .._errors import InputError
 from .._numerics import PREDICATE, STRUCTURE, Array, Lift, Triplets, normalized, product
 from .._protocol import ConvexSet
 from .._runtime import checks, progress
@@ -77,10 +77,7 @@ def _boxed(plans: Lift, size: int, verbose: bool) -> Lift:
     ends = np.empty((2, min(size, count)))
     with progress(verbose, ends.size, "bounds") as bar:
         for (side, axis), _ in np.ndenumerate(ends):
-            best = program.maximize((2 * side - 1) * np.eye(1, count, axis)[0])
-            if best is None:
-                raise NumericalError("HiGHS found no point of a region that is known to have one")
-            ends[side, axis] = best.x[axis]
+            ends[side, axis] = program.optimum((2 * side - 1) * np.eye(1, count, axis)[0]).x[axis]
             bar.update()
     spare = 0.01 * (ends[1] - ends[0]) + PREDICATE
     lower, upper = np.resize(ends[0] - spare, count), np.resize(ends[1] + spare, count)

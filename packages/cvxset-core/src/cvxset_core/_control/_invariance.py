@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import NumericalError, UndecidedError
+from .._errors import UndecidedError
 from .._numerics import PREDICATE, TIME_LIMIT, Array, Lift, Triplets, normalized
 from .._protocol import ConvexSet
 from .._runtime import checks, until
@@ -57,13 +57,7 @@ def _can_steer(states: Array, HA: Array, HB: Array, bounds: Array, U: BaseSet) -
 
     cost, program = -np.eye(1, size + 1 + n, size), linear_program(problem(states[0]))
     for x in states:
-        best = (
-            Region(normalized(problem(x))).latent(cost)[0]
-            if lift.balls
-            else getattr(program.maximize(cost[0], x), "x", None)
-        )
-        if best is None:
-            raise NumericalError("The solver found no input in a set U that is not empty")
+        best = Region(normalized(problem(x))).latent(cost)[0] if lift.balls else program.optimum(cost[0], x).x
         if (HA @ x + gains @ best[:size] > bounds).any():
             return False
     return True

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import ApproximationWarning, LimitError, NumericalError, OperandError, UnboundedSetError, UndecidedError
+from .._geometry import with_distance
 from .._numerics import PREDICATE, ROUNDING, SOLVER, STRUCTURE, Array, Lift, Triplets, normalized, product
 from .._protocol import ConvexSet
 from .._runtime import checks, until
 from .._sets import BaseSet
-from .._solvers import LinearProgram, linear_program
+from .._solvers import linear_program
 from . import _models, _system
 from ._inequalities import Inequalities, axis_lengths, point_near
 from ._lifts import constrained_zonotope
@@ -109,26 +110,16 @@ class _ByPrograms:
         G, A = np.eye(m, total, self.first) * self.units[:, None], Triplets.assemble((len(low), total), parts)
         self.lift = normalized(Lift(G, np.zeros(m), lower, upper, A, low, high))
         self.ends = [linear_program(self.lift) for _ in range(2 * m)]
-        self.nearest, self.patience = self._nearest_program(), 0.0
-
-    def _nearest_program(self) -> LinearProgram:
-        """The same region with a free point, within t of a fixed one on each axis. Those are the last variables."""
-        lift, n = self.lift, len(self.scale)
-        (count, total), free = lift.A.shape, np.full(n + 1, np.inf)
-        signs = np.vstack([np.eye(n), -np.eye(n)])
-        near = np.hstack([signs, -np.ones((2 * n, 1)), -signs])
-        return LinearProgram(
-            Triplets.assemble((count + 2 * n, total + 1 + n), [(0, 0, lift.A), (count, total - n, near)]),
-            np.append(lift.row_lower, np.full(2 * n, -np.inf)),
-            np.append(lift.row_upper, np.zeros(2 * n)),
-            np.append(lift.lower, -free),
-            np.append(lift.upper, free),
+        # The same region with a free point, within t of a fixed one on each axis.
+        near, self.distance_cost = with_distance(
+            replace(self.lift, G=np.eye(n, total, total - n), c=np.zeros(n)), np.inf
         )
+        self.nearest, self.patience = linear_program(near), 0.0
 
     def __call__(self, drift: Array, tol: float) -> Any:
         m, total = self.U.dim, self.lift.latent_dim
         start = time.monotonic()
-        best = self.nearest.maximize(-np.eye(1, total + 1 + len(drift), total)[0], (drift - self.center) / self.scale)
+        best = self.nearest.maximize(self.distance_cost, (drift - self.center) / self.scale)
         self.patience = max(self.patience, _PATIENCE * (time.monotonic() - start))
         if best is None or best.x[total] > tol + ROUNDING * (1 + np.abs(drift / self.scale).max()):
             return empty_like(self.U)

@@ -38,20 +38,17 @@ def clarkson(points: Array, tol: float) -> Indices:
     The LP shows that the point is in their hull, or gives a direction along which a new vertex is extreme.
     """
     dim = points.shape[1]
-    bound = np.full(dim, _LONGEST_POLAR_POINT)
     is_vertex, inside = np.zeros(len(points), bool), np.zeros(len(points), bool)
     is_vertex[evident_vertices(points, tol)] = True
     order = np.argsort(-np.einsum("ij,ij->i", points, points))
     while not (is_vertex | inside).all():
         known = points[is_vertex]
-        program = LinearProgram(known, np.full(len(known), -np.inf), np.ones(len(known)), -bound, bound)
+        program = LinearProgram(known, -np.inf, 1.0, -_LONGEST_POLAR_POINT, _LONGEST_POLAR_POINT)
         misses = 0
         for i in order[~(is_vertex | inside)[order]]:
             if is_vertex[i] or inside[i]:
                 continue
-            solution = program.maximize(points[i])
-            if solution is None:
-                raise NumericalError("A linear program over the polar was found infeasible")
+            solution = program.optimum(points[i])
             if solution.x @ points[i] <= 1 + tol:
                 inside[i] = True
                 inside |= _in_simplex(known[known @ solution.x >= 1 - tol], points, ~inside, tol)

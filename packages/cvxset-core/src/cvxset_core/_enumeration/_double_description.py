@@ -35,8 +35,7 @@ class Polar:
         count, dim = points.shape
         self.points = points
         # The gauge, min sum(w) with points.T @ w = y and w >= 0, has a small basis, and multipliers in the polar.
-        zeros, upper = np.zeros(count + dim), np.full(count + dim, np.inf)
-        self._program = LinearProgram(np.hstack([points.T, -np.eye(dim)]), zeros[:dim], zeros[:dim], zeros, upper)
+        self._program = LinearProgram(np.hstack([points.T, -np.eye(dim)]), 0.0, 0.0, lower=0.0)
         self._cost = np.append(-np.ones(count), np.zeros(dim))
 
     def polar_point(self, direction: Array) -> Array:

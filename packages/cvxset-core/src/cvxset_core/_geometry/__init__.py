@@ -6,7 +6,15 @@ An algorithm belongs here if it needs a solver or a hull, and serves more than o
 from ._chebyshev import chebyshev_ball
 from ._interior import Interior, interior
 from ._loewner import enclosing_ellipsoid, inscribed_ellipsoid
-from ._nearest import Membership, contains_by_support, nearest_in_lift, nearest_in_small_lift, wolfe
+from ._nearest import (
+    Membership,
+    contains_by_support,
+    least_norm_latent,
+    nearest_in_lift,
+    nearest_in_small_lift,
+    with_distance,
+    wolfe,
+)
 from ._recession import apex_length, balanced_units, find_ray, typical_lengths
 from ._sampling import rejection, sample_by_membership, sample_hull, sample_in_halfspaces
 from ._truncation import truncated_interior
@@ -22,6 +30,7 @@ __all__ = [
     "find_ray",
     "inscribed_ellipsoid",
     "interior",
+    "least_norm_latent",
     "nearest_in_lift",
     "nearest_in_small_lift",
     "rejection",
@@ -30,5 +39,6 @@ __all__ = [
     "sample_in_halfspaces",
     "truncated_interior",
     "typical_lengths",
+    "with_distance",
     "wolfe",
 ]

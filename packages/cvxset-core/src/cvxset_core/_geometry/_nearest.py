@@ -73,44 +73,39 @@ def wolfe(support: Support, target: Array, frame: Frame, enough: float | None = 
     return x + center if min(gain, distance) <= PREDICATE / 10 * scale else None
 
 
-def _with_distance(lift: Lift, offset: Array, p: float, rounding: Array | float = 0.0) -> Lift:
-    """The lift with more latent entries (t, z), where t >= ‖G ξ + offset - z‖ for p = 1 or infinity.
+def with_distance(lift: Lift, p: float, rounding: Array | float = 0.0) -> tuple[Lift, Array]:
+    """The region with more entries (t, z), where t >= ‖G ξ + c - z‖ for p = 1 or infinity; and the cost -Σ t.
 
-    t is one entry for infinity, and one an axis for p = 1. The caller fixes z, which comes last.
+    t is one entry for infinity, and one an axis for p = 1. The caller fixes z, which comes last. G may be sparse.
     """
-    (m, size), n = lift.A.shape, len(offset)
-    spread, identity, free = np.eye(n) if p == 1 else np.ones((n, 1)), np.eye(n), np.full(n, np.inf)
-    extra = spread.shape[1]
-    rows = np.block([[lift.G, -spread, -identity], [lift.G, spread, -identity]])
-    return Lift(
-        np.hstack([lift.G, np.zeros((n, extra + n))]),
-        lift.c,
+    (m, size), n = lift.A.shape, len(lift.c)
+    each, free, extra = np.arange(n), np.full(n, np.inf), n if p == 1 else 1
+    t, z = Triplets(each, each % extra, np.ones(n), (n, extra)), Triplets(each, each, -np.ones(n), (n, n))
+    G, total = Triplets.from_dense(lift.G), size + extra + n
+    blocks = [(m, 0, G), (m, size, -t), (m, size + extra, z), (m + n, 0, G), (m + n, size, t), (m + n, size + extra, z)]
+    region = Lift(
+        np.empty((0, total)),
+        np.empty(0),
         np.concatenate([lift.lower, np.zeros(extra + n)]),
         np.concatenate([lift.upper, np.full(extra, np.inf), np.zeros(n)]),
-        Triplets.assemble((m + 2 * n, size + extra + n), [(0, 0, lift.A), (m, 0, rows)]),
-        np.concatenate([lift.row_lower, -free, -offset - rounding]),
-        np.concatenate([lift.row_upper, -offset + rounding, free]),
+        Triplets.assemble((m + 2 * n, total), [(0, 0, lift.A), *blocks]),
+        np.concatenate([lift.row_lower, -free, -lift.c - rounding]),
+        np.concatenate([lift.row_upper, -lift.c + rounding, free]),
         lift.balls,
     )
+    return region, np.repeat([0.0, -1.0, 0.0], [size, extra, n])
 
 
 def _fixed(lift: Lift, z: Array) -> Lift:
     return replace(lift, lower=np.append(lift.lower[: -len(z)], z), upper=np.append(lift.upper[: -len(z)], z))
 
 
-def _distance_cost(lift: Lift, latent_dim: int) -> Array:
-    """The cost that, maximised, minimises the distance in a lift from ``_with_distance``."""
-    cost = np.zeros(lift.latent_dim)
-    cost[latent_dim : lift.latent_dim - len(lift.c)] = -1.0
-    return cost
-
-
-def _euclidean_latent(lift: Lift, offset: Array, z: Array, args: Mapping[str, Any] | None, bounded: bool) -> Array:
-    """The latent vector that brings y = G ξ + offset nearest to z. A bounded set's extent is at most 1, about 0.
+def _euclidean_latent(lift: Lift, z: Array, args: Mapping[str, Any] | None, bounded: bool) -> Array:
+    """The latent vector that brings y = G ξ + c nearest to z. A bounded set's extent is at most 1, about 0.
 
     For a distant z it minimises (‖y - z‖² - ‖z‖²) / 2‖z‖ = ‖y‖² / 2‖z‖ - y·z / ‖z‖, in which no number is large.
     """
-    G, size, length = lift.G, lift.latent_dim, math.hypot(*z)
+    G, offset, size, length = lift.G, lift.c, lift.latent_dim, math.hypot(*z)
     distant = bounded and length > _NEAR * math.sqrt(len(z))
     if args is not None:
         cp = require("cvxpy")
@@ -129,6 +124,17 @@ def _euclidean_latent(lift: Lift, offset: Array, z: Array, args: Mapping[str, An
     if found is None:
         raise modelling.failure("The solver found no point of a set that is not empty", args)
     return np.asarray(found[:size])
+
+
+def least_norm_latent(lift: Lift, p: float) -> Array:
+    """The latent vector with the least ‖G ξ + c‖ in the p-norm, from one cone program. G may be sparse."""
+    if p == 2:
+        return _euclidean_latent(lift, np.zeros(len(lift.c)), None, bounded=False)
+    region, cost = with_distance(lift, p)  # its z is 0
+    found = solve_conic(-cost, *conic_form(region))
+    if found is None:
+        raise NumericalError("The solver found no point of a set that is not empty")
+    return found[: lift.latent_dim]
 
 
 def _drawn_in(Z: Array, p: float) -> Array:
@@ -170,14 +176,14 @@ def nearest_in_lift(
 ) -> Array:
     """For each row of X, a nearest point of the lifted set in the p-norm: one LP or cone program each."""
     size, unit = lift.latent_dim, float(frame.scale.max())
-    scaled, offset = replace(lift, G=lift.G / unit), (lift.c - frame.center) / unit
+    scaled = replace(lift, G=lift.G / unit, c=(lift.c - frame.center) / unit)
     targets, latent = (X - frame.center) / unit, np.empty((len(X), size))
     if p == 2:
         for i, z in enumerate(targets):
-            latent[i] = _euclidean_latent(scaled, offset, z, args, bounded)
+            latent[i] = _euclidean_latent(scaled, z, args, bounded)
     else:
-        problem = _with_distance(scaled, offset, p)
-        cost, program = _distance_cost(problem, size), linear_program(problem)
+        problem, cost = with_distance(scaled, p)
+        program = linear_program(problem)
         for i, z in enumerate(_drawn_in(targets, p) if bounded else targets):
             warm = None if lift.balls or args is not None else program.maximize(cost, z)
             latent[i] = (Region(_fixed(problem, z)).latent(cost[None], args)[0] if warm is None else warm.x)[:size]
@@ -191,10 +197,8 @@ class Membership:
         self._frame, self._size = frame, lift.latent_dim
         self._live = live = frame.basis.any(axis=1)
         scale = frame.scale[live]
-        scaled = replace(lift, G=lift.G[live] / scale[:, None], c=lift.c[live])
-        self._problem = _with_distance(
-            scaled, (lift.c - frame.center)[live] / scale, np.inf, frame.rounding[live] / scale
-        )
+        scaled = replace(lift, G=lift.G[live] / scale[:, None], c=(lift.c - frame.center)[live] / scale)
+        self._problem, self._cost = with_distance(scaled, np.inf, frame.rounding[live] / scale)
         self._program = linear_program(self._problem)
 
     def contains(self, X: Array, tol: float, args: Mapping[str, Any] | None = None) -> Mask:
@@ -206,7 +210,7 @@ class Membership:
             return inside
         Z = offsets[:, live] / frame.scale[live]
         Z /= np.maximum(np.abs(Z).max(axis=1, keepdims=True) / (_FAR * (1 + tol)), 1.0)
-        cost, allowed = _distance_cost(self._problem, self._size), tol + 10 * SOLUTION
+        cost, allowed = self._cost, tol + 10 * SOLUTION
         order = np.flatnonzero(inside)
         order = order[np.argsort(-np.abs(Z[order]).sum(axis=1))]
         for position, i in enumerate(order):
@@ -233,7 +237,7 @@ class Membership:
         """Membership by a solver that the user chose, or None if that solver's error could change the answer."""
         # Its error grows with z, and a point that is outside the bounding box stays so when it is clipped.
         lift = _fixed(self._problem, np.clip(z, -_NEAR - allowed, _NEAR + allowed))
-        xi = Region(lift).latent(_distance_cost(lift, self._size)[None], args)[0]
+        xi = Region(lift).latent(self._cost[None], args)[0]
         rows = lift.A.dot(xi)
         misses = [lift.lower - xi, xi - lift.upper, lift.row_lower - rows, rows - lift.row_upper]
         error = max(0.0, *map(np.max, misses), *(np.linalg.norm(xi[start:stop]) - 1 for start, stop in lift.balls))

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ._arrays import Array
+from ._arrays import Array, Indices
 from ._tolerances import EPS, RESIDUE, ROUNDING, STRUCTURE
 
 _WELL_CONDITIONED = 1e4  # up to this condition number, an entry of an inverse may be judged by itself
@@ -63,16 +63,39 @@ def _inverse(M: Array) -> Array | None:
     return result
 
 
+def pivot_columns(W: Array) -> Indices:
+    """As many columns as W has rows, in the order of Gram-Schmidt with pivoting: a well-conditioned basis, if any.
+
+    Near ties go to the first, so that rounding error does not decide.
+    """
+    W, chosen = W.copy(), np.empty(len(W), dtype=np.intp)
+    for i in range(len(W)):
+        squares = np.einsum("ij,ij->j", W, W)
+        chosen[i] = j = (squares >= squares.max() * (1 - STRUCTURE)).argmax()
+        W -= np.outer(W[:, j], W[:, j] @ W / (squares[j] or 1.0))
+    return chosen
+
+
+def independent_rows(A: Array, least: float = STRUCTURE, unit: bool = True) -> Indices:
+    """A largest set of independent rows, by LAPACK's pivoted QR, where the rank is not known or A is large.
+
+    A pivot counts from ``least``, once the rows have ``unit`` length, or else once the largest entry is 1.
+    """
+    from scipy.linalg import qr
+
+    if not A.size:
+        return np.empty(0, dtype=np.intp)
+    scaled = unit_rows(A, np.zeros(len(A)))[0] if unit else A / np.abs(A).max()
+    R, order = qr(scaled.T, mode="r", pivoting=True, check_finite=False)
+    return np.sort(order[: np.count_nonzero(np.abs(np.diag(R)) > least)])
+
+
 def left_inverse(M: Array) -> Array | None:
     """L with L M = I, which reads only as many rows as M has columns. None if the columns are dependent."""
     if len(M) < M.shape[1]:
         return None
-    rest, chosen = unit_rows(unit_rows(M.T, np.zeros(M.shape[1]))[0].T, np.zeros(len(M)))[0], []
-    for _ in range(M.shape[1]):  # Gram-Schmidt with pivoting
-        lengths = row_norms(rest)
-        chosen.append(int(lengths.argmax()))
-        unit = rest[chosen[-1]] / (lengths.max() or 1.0)
-        rest = rest - np.outer(rest @ unit, unit)
+    columns = unit_rows(M.T, np.zeros(M.shape[1]))[0].T
+    chosen = pivot_columns(unit_rows(columns, np.zeros(len(M)))[0].T)
     square = inverse(M[chosen])
     return None if square is None else square @ np.eye(len(M))[chosen]
 

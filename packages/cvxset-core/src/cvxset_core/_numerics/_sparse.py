@@ -55,6 +55,12 @@ class Triplets(NamedTuple):
             shape,
         )
 
+    def __neg__(self) -> Triplets:
+        return Triplets(self.rows, self.cols, -self.values, self.shape)
+
+    def __abs__(self) -> Triplets:
+        return Triplets(self.rows, self.cols, np.abs(self.values), self.shape)
+
     def take(self, chosen: Mask) -> Triplets:
         """The rows that are marked."""
         kept, shape = chosen[self.rows], (int(np.count_nonzero(chosen)), self.shape[1])

@@ -308,7 +308,7 @@ class Queries(Representation):
         x = modelling.as_vector(x, self.dim, order) if axis is None else _as_rows(x, self.dim, axis)
         if self._empty():
             return [x <= -1, x >= 1], None
-        return self._constraints(x) if axis is None else self._constraints_on_rows(x)
+        return self._constraints(x)
 
     def support_expression(self, a: Any) -> tuple[Any, list[Any]]:
         """The support function max {a @ x : x in X} as a convex CVXPY expression of a, for robust constraints.

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import copy
 from abc import ABC, abstractmethod
+from functools import partial
 from typing import Any, Callable, ClassVar, TypeVar
 
 import numpy as np
@@ -43,7 +44,7 @@ from .._numerics import (
     without_residue,
 )
 from .._runtime import dispatch
-from .._solvers import DEFAULT_ARGS, Region, SolverArgs, constraints_on_rows, lift_constraints
+from .._solvers import DEFAULT_ARGS, Attempt, Region, SolverArgs, first_proved, lift_constraints, one_by_one
 from ._pickling import blank
 
 T = TypeVar("T")
@@ -313,19 +314,18 @@ class Representation(ABC):
         frame, args = self._partial_frame(), self._projection_args(p)
         if not frame.rank:
             return np.tile(frame.center, (len(X), 1))
-        nearest, pending = np.empty_like(X), np.ones(len(X), dtype=bool)
-        if p == 2 and (not self._has_lift or (args is None and frame.rank <= _WOLFE_RANK and self._bounded())):
-            if self._has_lift:
-                nearest, proved = nearest_in_small_lift(self._region().lift, frame, X)
-                pending = ~proved
-            for i in np.flatnonzero(pending).tolist():
-                found = wolfe(self._support, X[i], frame)
-                if found is not None:
-                    nearest[i], pending[i] = found, False
-        if pending.any():
+        by_support, attempts = one_by_one(partial(wolfe, self._support, frame=frame)), list[Attempt]()
+        if p == 2 and not self._has_lift:
+            attempts = [by_support]
+        elif p == 2 and args is None and frame.rank <= _WOLFE_RANK and self._bounded():
+            attempts = [partial(nearest_in_small_lift, self._region().lift, frame), by_support]
+
+        def by_program(rest: Array) -> Array:
             if p == 2 and not self._has_lift:
                 raise NumericalError("The projection did not converge on the set's support vectors")
-            nearest[pending] = nearest_in_lift(self._region().lift, frame, X[pending], p, args, self._bounded())
+            return nearest_in_lift(self._region().lift, frame, rest, p, args, self._bounded())
+
+        nearest = first_proved(X, attempts, by_program)
         unmoved = (np.abs(nearest - X) <= frame.slack(100 * SOLUTION)).all(axis=1, keepdims=True)
         return np.where(unmoved, X, nearest)
 
@@ -376,12 +376,8 @@ class Representation(ABC):
         return self._partial_frame().center
 
     def _constraints(self, x: Any) -> tuple[list[Any], Any]:
-        """CVXPY constraints for the vector expression x in the set, and their auxiliary variable."""
+        """CVXPY constraints that put the expression x, or each of its rows, in the set; and their own variable."""
         return lift_constraints(self._region().lift if self._has_lift else self._lift(), x)
-
-    def _constraints_on_rows(self, X: Any) -> tuple[list[Any], Any]:
-        """`_constraints` for each row of a matrix expression."""
-        return constraints_on_rows(self._region().lift if self._has_lift else self._lift(), X)
 
     def _default_point(self) -> Array:
         """The interior point that a user gets who names no kind."""

@@ -1,4 +1,4 @@
-"""Every linear, quadratic, cone and least-norm solver, ours or a library's, and the checks on their answers.
+"""The libraries' linear, quadratic and cone solvers, the checks on their answers, and the loop that tries them.
 
 A solver takes arrays, and knows of no set. Its library is imported on first use.
 """
@@ -6,48 +6,42 @@ A solver takes arrays, and knows of no set. Its library is imported on first use
 from . import _conic as conic
 from . import _lp as lp
 from . import _modelling as modelling
-from ._bounded_simplex import RowSpace, dual_simplex, row_space, suits_batches
+from ._attempts import Attempt, first_proved, one_by_one
 from ._conic import solve_conic
+from ._constraints import latent_constraints, lift_constraints, mapped, repeated, support_bound
 from ._daqp import DenseProgram, RowProjector
-from ._inequality_simplex import maximize_each
-from ._interior_point import InteriorPointProgram
-from ._least_norm import least_norm, suits_dense
-from ._lp import LinearProgram, Solution, prefers_interior_point, solve_mip
-from ._modelling import DEFAULT_ARGS, SolverArgs, latent_constraints, lift_constraints, run, solve
+from ._lp import LinearProgram, Solution, highs_model, prefers_interior_point
+from ._modelling import DEFAULT_ARGS, SolverArgs, run, solve
 from ._nonnegative import nonnegative_least_squares
-from ._region import Region, conic_form, linear_program, nearest_first
-from ._robust import constraints_on_rows, support_bound
+from ._region import ConicForm, Region, conic_form, linear_program, nearest_first
 
 __all__ = [
     "DEFAULT_ARGS",
+    "Attempt",
+    "ConicForm",
     "DenseProgram",
-    "InteriorPointProgram",
     "LinearProgram",
     "Region",
     "RowProjector",
-    "RowSpace",
     "Solution",
     "SolverArgs",
     "conic",
     "conic_form",
-    "constraints_on_rows",
-    "dual_simplex",
+    "first_proved",
+    "highs_model",
     "latent_constraints",
-    "least_norm",
     "lift_constraints",
     "linear_program",
     "lp",
-    "maximize_each",
+    "mapped",
     "modelling",
     "nearest_first",
     "nonnegative_least_squares",
+    "one_by_one",
     "prefers_interior_point",
-    "row_space",
+    "repeated",
     "run",
     "solve",
     "solve_conic",
-    "solve_mip",
-    "suits_batches",
-    "suits_dense",
     "support_bound",
 ]

@@ -1,4 +1,4 @@
-"""Linear and mixed-integer programs on HiGHS. Callers centre and scale a problem before it comes here."""
+"""Linear programs on HiGHS. Callers centre and scale a problem before it comes here."""
 
 from __future__ import annotations
 
@@ -50,7 +50,8 @@ class Solution(NamedTuple):
         return np.array(self.record.row_dual) * -self.cost_scale
 
 
-def _model(A: Triplets, bounds: list[Array], options: dict[str, object], integer: Mask | None = None) -> Model:
+def highs_model(A: Triplets, bounds: list[Array], options: dict[str, object], integer: Mask | None = None) -> Model:
+    """A model with our options, and then these. ``bounds`` holds row_lower, row_upper, lower and upper."""
     # On nearly equal rows the simplex method can circle for ever.
     pivots = {"simplex_iteration_limit": _most_pivots(A.shape)} if integer is None else {}
     return Model(A, bounds, {**pivots, **_OPTIONS, **options}, integer)
@@ -87,16 +88,24 @@ class LinearProgram:
     a region far smaller than its bounds is still resolved. One lock makes an instance safe to share among threads.
     """
 
-    def __init__(self, A: Triplets | Array, row_lower: Array, row_upper: Array, lower: Array, upper: Array) -> None:
+    def __init__(
+        self,
+        A: Triplets | Array,
+        row_lower: Array | float,
+        row_upper: Array | float,
+        lower: Array | float = -np.inf,
+        upper: Array | float = np.inf,
+    ) -> None:
         self._A = Triplets.from_dense(A)
+        rows, columns = (np.full(size, _HUGE) for size in self._A.shape)
         self._bounds = [
-            np.clip(row_lower, None, _HUGE),
-            np.clip(row_upper, -_HUGE, None),
-            np.clip(lower, None, _HUGE),
-            np.clip(upper, -_HUGE, None),
+            np.minimum(row_lower, rows),
+            np.maximum(row_upper, -rows),
+            np.minimum(lower, columns),
+            np.maximum(upper, -columns),
         ]
         self._dear = prefers_interior_point(self._A)
-        self._boxed = bool(np.isfinite(upper - lower).all())
+        self._boxed = bool(np.isfinite(np.subtract(upper, lower)).all())
         self._lock = threading.Lock()
         self._live: Model | None = None
         self._strategy = _DUAL
@@ -118,7 +127,7 @@ class LinearProgram:
             # An interrupted solve leaves no model behind, so the next one starts afresh.
             highs, self._live = self._live, None
             if highs is None:
-                highs, self._strategy = _model(self._A, self._bounds, {}), _DUAL
+                highs, self._strategy = highs_model(self._A, self._bounds, {}), _DUAL
             if fixed is not None:
                 self._fix(highs, fixed)
             # A new cost leaves the basis primal feasible; but in a box, flipping bounds makes it dual feasible too.
@@ -135,6 +144,13 @@ class LinearProgram:
                 self._live = highs
                 return None
             return self._retry(cost, scale, status)
+
+    def optimum(self, cost: Array, fixed: Array | None = None) -> Solution:
+        """`maximize` over a region that is known to have a point."""
+        solution = self.maximize(cost, fixed)
+        if solution is None:
+            raise NumericalError("HiGHS found no point of a region that is known to have one")
+        return solution
 
     def _fix(self, highs: Model, values: Array) -> None:
         highs.fix_last(values)
@@ -159,7 +175,7 @@ class LinearProgram:
         """Solve by other methods. Infeasible and unbounded are believed once two methods agree."""
         seen = [status]
         for options in _RETRIES[status == "kInfeasible" and not self._feasible :]:
-            highs = _model(self._A, self._bounds, options)
+            highs = highs_model(self._A, self._bounds, options)
             status = self._run(highs, cost, adapt=options is not _RETRIES[0])
             solution = self._refined(highs, cost, scale) if status == "kOptimal" else None
             if solution is not None:
@@ -172,7 +188,7 @@ class LinearProgram:
         ends = ", ".join(seen).replace("kOptimal", "an optimum that failed its check")
         raise NumericalError(f"HiGHS did not solve a linear program; its attempts ended as {ends}")
 
-    def _optimum(self, highs: Model, cost: Array) -> tuple[Array, Any, float]:
+    def _solution_and_error(self, highs: Model, cost: Array) -> tuple[Array, Any, float]:
         """HiGHS's optimum, its record, and their relative error in the primal and dual equations.
 
         After a tiny pivot a model's factors can drift, and it then reports a wrong point as optimal.
@@ -189,7 +205,7 @@ class LinearProgram:
 
     def _refined(self, highs: Model, cost: Array, scale: float) -> Solution | None:
         """The optimum, refined once (Gleixner, Steffy and Wolter) where it needs it. None if it fails its check."""
-        x, record, error = self._optimum(highs, cost)
+        x, record, error = self._solution_and_error(highs, cost)
         primal = error > SOLVER or highs.info("max_primal_infeasibility") > SOLUTION
         dual = highs.info("max_dual_infeasibility") > SOLUTION * 10
         if primal or dual:
@@ -198,10 +214,10 @@ class LinearProgram:
             if error > SOLVER:
                 highs.start_from(None)  # the next solve factors afresh
             few: dict[str, object] = {"simplex_iteration_limit": 100 + 2 * sum(self._A.shape)}  # or it may circle
-            finer = _model(self._A, [zoom * (b - at) for b, at in zip(self._bounds, (rows, rows, x, x))], few)
+            finer = highs_model(self._A, [zoom * (b - at) for b, at in zip(self._bounds, (rows, rows, x, x))], few)
             finer.start_from(basis)
             if self._run(finer, weight * cost) == "kOptimal":
-                step, finer_record, finer_error = self._optimum(finer, weight * cost)
+                step, finer_record, finer_error = self._solution_and_error(finer, weight * cost)
                 if finer_error <= _MOST_ERROR:
                     return Solution(x + step / zoom, finer_record, scale / weight)
         return Solution(x, record, scale) if error <= _MOST_ERROR else None
@@ -210,41 +226,3 @@ class LinearProgram:
 class _NoRecord:
     def __init__(self, rows: int) -> None:
         self.row_dual = [0.0] * rows
-
-
-class MipResult(NamedTuple):
-    """The best point found (if any), a proven upper bound on the maximum, and whether the search finished."""
-
-    x: Array | None
-    bound: float
-    finished: bool
-
-
-def solve_mip(
-    cost: Array,
-    A: Triplets | Array,
-    row_lower: Array,
-    row_upper: Array,
-    lower: Array,
-    upper: Array,
-    integer: Mask,
-    seconds: float,
-    first: bool = False,
-) -> MipResult:
-    """Maximise cost @ x with whole values where ``integer``, for at most ``seconds``.
-
-    With ``first`` the search stops at the first feasible point. An infeasible problem finishes with the bound -inf.
-    """
-    options: dict[str, object] = {"presolve": "on", "time_limit": max(float(seconds), 0.0), "mip_rel_gap": 0.0}
-    options.update(mip_abs_gap=SOLVER, mip_feasibility_tolerance=10 * SOLVER)
-    if first:
-        options["mip_max_improving_sols"] = 1
-    highs = _model(Triplets.from_dense(A), [row_lower, row_upper, lower, upper], options, integer)
-    highs.set_cost(-cost)
-    status, solution = highs.run_aside(), highs.solution()
-    if status == "kInfeasible":
-        return MipResult(None, -np.inf, True)
-    if status not in ("kOptimal", "kTimeLimit", "kSolutionLimit"):
-        raise NumericalError(f"HiGHS did not solve a mixed-integer program; it ended as {status}")
-    x = np.array(solution.col_value) if solution.value_valid else None
-    return MipResult(x, -highs.info("mip_dual_bound", -np.inf), status == "kOptimal")

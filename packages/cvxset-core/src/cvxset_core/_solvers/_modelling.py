@@ -1,4 +1,4 @@
-"""CVXPY as the modelling layer: a lift's constraints, a user's choice of solver, and the meaning of each status."""
+"""CVXPY as the modelling layer: a user's choice of solver, and the meaning of each status."""
 
 from __future__ import annotations
 
@@ -7,10 +7,7 @@ from collections.abc import Mapping
 from contextlib import nullcontext, suppress
 from typing import Any
 
-import numpy as np
-
 from .._errors import ChosenSolverError, CvxsetError, InputError, NumericalError, OperandError, UnboundedSetError
-from .._numerics import Array, Lift
 from .._runtime import require, seconds_left
 from ._highs import passing_scheduler
 from ._solver_options import completed, sharpened, solver_name
@@ -146,33 +143,3 @@ def as_vector(x: Any, dim: int, order: str) -> Any:
     if not x.is_affine():
         raise InputError(f"x must be an affine expression; its curvature is {x.curvature}")
     return x if x.ndim == 1 else cp.reshape(x, (dim,), order=order)
-
-
-def _between(expression: Any, lower: Array, upper: Array) -> list[Any]:
-    equal = lower == upper
-    same, above, below = (np.flatnonzero(m) for m in (equal, ~equal & (lower > -np.inf), ~equal & (upper < np.inf)))
-    return [
-        *([expression[same] == lower[same]] if len(same) else []),
-        *([expression[above] >= lower[above]] if len(above) else []),
-        *([expression[below] <= upper[below]] if len(below) else []),
-    ]
-
-
-def latent_constraints(lift: Lift) -> tuple[Any, list[Any]]:
-    """A variable ξ, of at least one entry, and the constraints that keep it in the lift's region."""
-    cp = require("cvxpy")
-    xi = cp.Variable(lift.latent_dim)
-    constraints = _between(xi, lift.lower, lift.upper)
-    if lift.A.shape[0]:
-        constraints += _between(lift.A.csr() @ xi, lift.row_lower, lift.row_upper)
-    return xi, constraints + [cp.norm(xi[start:stop], 2) <= 1 for start, stop in lift.balls]
-
-
-def lift_constraints(lift: Lift, x: Any) -> tuple[list[Any], Any]:
-    """Constraints for x in a non-empty lifted set, and their auxiliary variable. Each row is in the set's own units."""
-    if not lift.latent_dim:
-        return [x == lift.c], None
-    xi, constraints = latent_constraints(lift)
-    size = np.abs(lift.G).max(axis=1)
-    size[size == 0] = 1.0
-    return [require("cvxpy").multiply(1 / size, x - lift.c) == (lift.G / size[:, None]) @ xi, *constraints], xi

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from .._errors import NumericalError
 from .._numerics import PREDICATE, ROUNDING, SOLUTION, SOLVER, Array, Indices, Lift, Triplets, normalized, row_norms
 from .._runtime import require
 from ._conic import solve_conic
+from ._constraints import latent_constraints
 from ._lp import LinearProgram
-from ._modelling import failure, latent_constraints, solve
+from ._modelling import failure, solve
 
 _TOUR = 1024  # directions are ordered in groups of this many
 
@@ -38,8 +39,18 @@ def linear_program(lift: Lift) -> LinearProgram:
     return LinearProgram(lift.A, lift.row_lower, lift.row_upper, lift.lower, lift.upper)
 
 
-def conic_form(lift: Lift) -> tuple[Any, Array, int, int, list[int]]:
-    """The region of a lift, as the arguments of ``solve_conic`` that follow the cost."""
+class ConicForm(NamedTuple):
+    """The points x with b - A x in a product of cones: the arguments of `solve_conic` that follow the cost."""
+
+    A: Any
+    b: Array
+    zero: int
+    nonneg: int
+    socs: list[int]
+
+
+def conic_form(lift: Lift) -> ConicForm:
+    """The region of a lift, for a cone solver."""
     sparse = require("scipy.sparse")
     size = lift.latent_dim
     identity = sparse.identity(size, format="csr")
@@ -52,7 +63,9 @@ def conic_form(lift: Lift) -> tuple[Any, Array, int, int, list[int]]:
         parts += [sparse.csr_matrix((1, size)), -identity[start:stop]]
         sides += [np.ones(1), np.zeros(stop - start)]
     socs = [stop - start + 1 for start, stop in lift.balls]
-    return sparse.vstack(parts), np.concatenate(sides), int(equal.sum()), int(above.sum() + below.sum()), socs
+    return ConicForm(
+        sparse.vstack(parts), np.concatenate(sides), int(equal.sum()), int(above.sum() + below.sum()), socs
+    )
 
 
 def _least_violation(lift: Lift) -> Array:

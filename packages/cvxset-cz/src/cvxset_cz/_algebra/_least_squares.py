@@ -11,8 +11,8 @@ from typing import Callable, NamedTuple, Optional
 import numpy as np
 
 from cvxset_core._numerics import EPS, EXACT, SOLUTION, STRUCTURE, Array, ErrorBound, Frame, Support
-from cvxset_core._solvers import least_norm, suits_dense
 
+from .._solvers import least_norm, suits_dense
 from ._cgrep import CGRep, empty, restricted, stacked, stacked_dense, translated
 
 _REWEIGHTINGS = 12

@@ -14,7 +14,7 @@ from cvxset_core import Lift, NumericalError
 from cvxset_core._geometry import Membership
 from cvxset_core._numerics import Array, Triplets, normalized
 from cvxset_core._runtime import require
-from cvxset_core._solvers import conic_form, solve_conic
+from cvxset_core._solvers import ConicForm, conic_form, solve_conic
 
 from .._reduction import independent_constraints
 
@@ -115,7 +115,8 @@ def affine_gauge_bound(outer: Lift, inner: Lift) -> float:
     point x. Each bound on ζ is proved by multipliers z for inner's cone constraints. Outer has equality rows only.
     """
     sparse = require("scipy.sparse")
-    G, c, cone, sides, nonneg, socs = _without_equalities(inner)
+    G, c, form = _without_equalities(inner)
+    cone, sides, _, nonneg, socs = form
     E = outer.A.dense()
     kept = independent_constraints(E)
     M, origin = np.vstack([outer.G, E[kept]]), np.concatenate([outer.c, -outer.row_upper[kept]])
@@ -146,10 +147,10 @@ def affine_gauge_bound(outer: Lift, inner: Lift) -> float:
     return float(x[-1] + error * (width + 1) * (1 + np.abs(outer.G).sum(axis=1).max()))
 
 
-def _without_equalities(lift: Lift) -> tuple[Array, Array, Array, Array, int, list[int]]:
-    """The set as {G w + c : sides - cone w in an orthant and second-order cones}, with w a part of ξ.
+def _without_equalities(lift: Lift) -> tuple[Array, Array, ConicForm]:
+    """The set as G w + c, for a part w of ξ in a conic form without equalities.
 
-    Gives G, c, cone, sides, and the cones' sizes. Equalities would leave the map of the certificate undetermined.
+    Equalities would leave the map of the certificate undetermined.
     """
     rows, sides, zero, nonneg, socs = conic_form(lift)
     rows, size = rows.toarray(), lift.latent_dim
@@ -162,7 +163,7 @@ def _without_equalities(lift: Lift) -> tuple[Array, Array, Array, Array, int, li
         span = span[:, free]
         span[basic], start[basic] = -solved[:, :-1], solved[:, -1]
     rows, sides = rows[zero:], sides[zero:]
-    return lift.G @ span, lift.c + lift.G @ start, rows @ span, sides - rows @ start, nonneg, socs
+    return lift.G @ span, lift.c + lift.G @ start, ConicForm(rows @ span, sides - rows @ start, 0, nonneg, socs)
 
 
 def _violation(slack: Array, zero: int, nonneg: int, socs: list[int]) -> float:

@@ -12,9 +12,11 @@ import numpy as np
 
 from cvxset_core import Lift, NumericalError
 from cvxset_core._geometry import Interior, interior
-from cvxset_core._numerics import PREDICATE, Array, Mask, Triplets, complement, row_norms
+from cvxset_core._numerics import PREDICATE, Array, Triplets, complement, row_norms
 from cvxset_core._runtime import require, undecided
-from cvxset_core._solvers import LinearProgram, Region, nearest_first, solve_mip
+from cvxset_core._solvers import LinearProgram, Region, nearest_first
+
+from .._solvers import MixedIntegerProgram, solve_mip
 
 _CAP = 1.05  # a witness is sought only this far out, which keeps the big-M constants small
 
@@ -40,16 +42,13 @@ class PolarSet:
             np.append(np.zeros(size), -np.inf),
             np.append(np.zeros(size), 1.0),
             np.concatenate([np.full(k + m, -np.inf), np.zeros(2 * size)]),
-            np.full(len(height), np.inf),
         )
 
     def support(self, Y: Array) -> tuple[Array, Array]:
         """The gauge of each row of Y, and the normal of X where the ray through it leaves X."""
         normals = np.empty_like(Y)
         for i in nearest_first(Y):
-            best = self._program.maximize(np.concatenate([Y[i], self._padding]))
-            if best is None:
-                raise NumericalError("HiGHS found no point of a polar set, which always holds the origin")
+            best = self._program.optimum(np.concatenate([Y[i], self._padding]))
             normals[i] = best.x[: Y.shape[1]]
         return np.einsum("ij,ij->i", normals, Y), normals
 
@@ -69,7 +68,7 @@ def violated_normal(X: Lift, inner: Lift, margin: float, deadline: float) -> Arr
     # Inner has a point below the level, so by convexity it passes the level only if it has a point just above.
     model = _optimality_conditions(X, latent, inner, 1 + margin)
     seconds = deadline - time.monotonic()
-    result = solve_mip(*model, seconds, first=True) if seconds > 0 else None
+    result = solve_mip(model, seconds, first=True) if seconds > 0 else None
     if result is not None and result.x is not None:
         return result.x[: len(X.c)]
     if result is None or not result.finished:
@@ -85,10 +84,8 @@ def _latent_interior(X: Lift) -> Interior:
     return found
 
 
-def _optimality_conditions(
-    X: Lift, latent: Interior, inner: Lift, level: float
-) -> tuple[Array, Triplets, Array, Array, Array, Array, Mask]:
-    """The arguments of `solve_mip` for a point G' ξ + c' of inner whose gauge t is at least ``level``.
+def _optimality_conditions(X: Lift, latent: Interior, inner: Lift, level: float) -> MixedIntegerProgram:
+    """The program for a point G' ξ + c' of inner whose gauge t is at least ``level``.
 
     With X = {G z : E z = 0, H z <= 1}, the gauge is the least t with G z = G' ξ + c', E z = 0 and H z <= t. The
     conditions for that minimum are Hᵀ λ = Gᵀ a + Eᵀ μ, λ >= 0, Σ λ = 1, and λ = 0 on rows that are slack, which
@@ -126,7 +123,7 @@ def _optimality_conditions(
     upper = np.concatenate([unbounded, inner.upper, np.ones(2 * q), [cap]])
     integer = np.concatenate([np.zeros(len(lower) - q - 1), np.ones(q), [0.0]]) > 0
     cost = np.eye(1, len(lower), len(lower) - 1)[0]
-    return cost, Triplets.from_dense(A), row_lower, row_upper, lower, upper, integer
+    return MixedIntegerProgram(cost, Triplets.from_dense(A), row_lower, row_upper, lower, upper, integer)
 
 
 def _depths(latent: Interior) -> Array:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cvxset_core._numerics import ROUNDING, SOLUTION, Array, Mask, Triplets, blocks, row_norms
-from cvxset_core._solvers import RowSpace, dual_simplex, row_space, suits_batches
 
 from .._algebra import CGRep
+from .._solvers import RowSpace, dual_simplex, row_space, suits_batches
 
 _LEAST_QUERIES = 12
 _LEAST_WORK = 15_000
@@ -59,8 +59,8 @@ def generic(size: int) -> Array:
     return np.cos(np.arange(1, size + 1) ** 2)
 
 
-def support_vectors(constraints: Equations, eta: Array) -> tuple[Array, list[int]]:
-    """Support vectors along the rows of eta, and the rows where no zero duality gap proves them optimal."""
+def support_vectors(constraints: Equations, eta: Array) -> tuple[Array, Mask]:
+    """Support vectors along the rows of eta, and which of them a zero duality gap proves optimal."""
     X, A, b = constraints.data, constraints.A, constraints.data.b / constraints.lengths
     vectors, proved = np.empty(eta.shape), np.empty(len(eta), bool)
     for block in blocks(len(eta), A.shape[1]):
@@ -72,11 +72,11 @@ def support_vectors(constraints: Equations, eta: Array) -> tuple[Array, list[int
         gap = (np.abs(reduced) - reduced * latent).sum(axis=1)
         proved[block] = _feasible(A, latent, rhs) & (gap <= _GAP)
         vectors[block] = np.clip(latent, -1.0, 1.0) @ X.G.T + X.c
-    return vectors, np.flatnonzero(~proved).tolist()
+    return vectors, proved
 
 
 def membership(system: Equations, points: Array, slack: Array, pivot: bool) -> tuple[Mask, Mask]:
-    """Which points are proved inside, and which are proved further outside than ``slack`` on some axis.
+    """Which points are inside, and which are proved: to be inside, or further outside than ``slack`` on some axis.
 
     ``system`` holds [G; A]. A latent vector proves the first, and a separating plane with its multipliers the
     second. Least squares offers both, and with ``pivot`` the simplex method takes the points that remain.
@@ -104,4 +104,4 @@ def membership(system: Equations, points: Array, slack: Array, pivot: bool) -> t
             latent, y = dual_simplex(space, np.tile(generic(M.shape[1]), (len(rest), 1)), rhs[rest])
             member[rest], stranger[rest] = _feasible(M, latent, rhs[rest]), separated(y, rhs[rest])
         inside[block], outside[block] = member, stranger
-    return inside, outside
+    return inside, inside | outside

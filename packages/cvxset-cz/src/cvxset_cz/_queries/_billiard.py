@@ -13,10 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cvxset_core import NumericalError
-from cvxset_core._numerics import PREDICATE, STRUCTURE, Array, Frame, Indices, Mask
+from cvxset_core._numerics import PREDICATE, STRUCTURE, Array, Frame, Indices, Mask, pivot_columns
 
 from .._algebra import CGRep
-from .._reduction import pivot_columns
 
 _LEAST_PIVOT = PREDICATE / 10
 _CHAINS, _MOST_CHAINS, _MOST_ENTRIES = 16, 200, 100_000

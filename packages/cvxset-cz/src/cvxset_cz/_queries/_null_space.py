@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from cvxset_core._numerics import PREDICATE, SOLUTION, Array, row_norms
+from cvxset_core._numerics import PREDICATE, SOLUTION, Array, Mask, row_norms
 from cvxset_core._runtime import seconds_left
-from cvxset_core._solvers import DenseProgram
+from cvxset_core._solvers import DenseProgram, one_by_one
 
 from .._algebra import CGRep
 from ._batches import generic
@@ -72,14 +72,11 @@ class NullSpaceProgram:
         """True if a latent vector was found. False says nothing."""
         return np.abs(self._origin).max() <= 1 or self._latent(self._program.maximize(self._tie_breaker)) is not None
 
-    def support_vectors(self, eta: Array) -> tuple[Array, list[int]]:
-        """Support vectors along the rows of eta, and the rows that are left open."""
+    def support_vectors(self, eta: Array) -> tuple[Array, Mask]:
+        """Support vectors along the rows of eta, and which of them are proved."""
         seconds_left()
-        vectors, open_ = np.empty(eta.shape), []
-        for i in range(len(eta)):
-            latent = self._vertex(eta[i].dot(self._costs))
-            if latent is None:
-                open_.append(i)
-            else:
-                vectors[i] = self._G.dot(latent) + self._c
-        return vectors, open_
+        return one_by_one(self._support_vector)(eta)
+
+    def _support_vector(self, direction: Array) -> Array | None:
+        latent = self._vertex(direction.dot(self._costs))
+        return None if latent is None else self._G.dot(latent) + self._c

@@ -8,6 +8,7 @@ result looser: it is a superset for any.
 from __future__ import annotations
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,25 @@ _RELAXATION = 1.5
 _LENGTH_SHARE = 0.2  # of a generator's price, so that one that no probe leans on is not free
 _LITTLE_GROWTH = 1.15  # of the priced lengths
 _FEW_TO_PRUNE = 2.5  # from this many times the generators that stay, it is quicker to choose those than the others
+
+
+class _Rescaled(NamedTuple):
+    """The set {G ξ + c : A ξ = A point, ‖ξ‖∞ <= 1}."""
+
+    G: Array
+    c: Array
+    A: Array
+    point: Array
+
+
+class _Eliminated(NamedTuple):
+    """The set {W ξ + offset : A ξ = b, ‖ξ‖∞ <= 1}, and the multipliers of its bounds in some support LPs."""
+
+    W: Array
+    offset: Array
+    A: Array
+    b: Array
+    forces: Array
 
 
 def roomy_latent(A: Array, b: Array) -> Array | None:
@@ -106,16 +126,14 @@ def _outer_ranges(A: Array, point: Array) -> tuple[Array, Array]:
     return -bounds[1], bounds[0]
 
 
-def _rescale(
-    G: Array, c: Array, A: Array, lower: Array, upper: Array, point: Array
-) -> tuple[Array, Array, Array, Array]:
-    """G, c and A of the same set with each latent variable on this range, and the same latent point."""
+def _rescale(G: Array, c: Array, A: Array, lower: Array, upper: Array, point: Array) -> _Rescaled:
+    """The same set with each latent variable on this range, and the same latent point."""
     free = upper - lower > SOLUTION
     middle, radius = (lower + upper) / 2, ((upper - lower) / 2)[free] + SOLUTION
     rest = A[:, free]
     # A row that only holds variables at their bounds leaves a remnant of rounding error, which would cut the set.
     rest = rest[np.abs(rest) @ radius > PREDICATE * radius.max(initial=0.0) * np.abs(A).sum(axis=1)]
-    return G[:, free] * radius, c + G @ middle, rest * radius, (point - middle)[free] / radius
+    return _Rescaled(G[:, free] * radius, c + G @ middle, rest * radius, (point - middle)[free] / radius)
 
 
 def _orthonormal_rows(A: Array) -> Array:
@@ -157,12 +175,11 @@ def _bound_multipliers(W: Array, A: Array, b: Array) -> Array:
     return costs - _multipliers(costs, A, b, _PROBE_STEPS) @ A
 
 
-def _eliminate_constraints(W: Array, A: Array, b: Array, count: int) -> tuple[Array, Array, Array, Array, Array]:
+def _eliminate_constraints(W: Array, A: Array, b: Array, count: int) -> _Eliminated:
     """Solve for latent variables and forget their bounds until ``count`` constraints remain.
 
     Forgetting a bound costs its multiplier in a support LP, times how far the variable can then stray. AᵀA stays a
-    projector, so that distance is greater the shorter the variable's column is. Gives W, its offset,
-    A, b and the multipliers of the bounds that are left.
+    projector, so that distance is greater the shorter the variable's column is.
     """
     n, offset, forces = len(W), np.zeros(len(W)), _bound_multipliers(W, A, b)
     rounds = 1 if len(A) - count <= max(len(A) // 4, 2) else 4  # multipliers go stale after a few eliminations
@@ -180,7 +197,7 @@ def _eliminate_constraints(W: Array, A: Array, b: Array, count: int) -> tuple[Ar
         remaining = np.linalg.eigh(rows[:, :-1] @ rows[:, :-1].T)[1][:, steps:].T @ rows
         W, offset, A, b = table[:n, :-1][:, kept], table[:n, -1], remaining[:, :-1][:, kept], -remaining[:, -1]
         forces = _bound_multipliers(whiten(W)[1], A, b) if len(A) > count else forces[:, kept]
-    return W, offset, A, b, forces
+    return _Eliminated(W, offset, A, b, forces)
 
 
 def _lift_then_reduce(W: Array, A: Array, b: Array, forces: Array, count: int) -> tuple[Array, Array]:

@@ -5,16 +5,27 @@ from __future__ import annotations
 import numpy as np
 
 from cvxset_core import EmptySetError, Lift, NumericalError
-from cvxset_core._numerics import ROUNDING, SOLUTION, STRUCTURE, Array, Indices, Mask, Triplets, product
-from cvxset_core._runtime import require
+from cvxset_core._numerics import (
+    ROUNDING,
+    SOLUTION,
+    STRUCTURE,
+    Array,
+    Indices,
+    Mask,
+    Triplets,
+    independent_rows,
+    product,
+    row_norms,
+)
 from cvxset_core._solvers import Region
 
+from .._algebra import CGRep
 from ._zonotope import merge_parallel
 
 _LEAST_PIVOT = 1e-3  # beside the largest coefficient of its row; a smaller one would magnify rounding errors
 
 
-def remove_redundancies(G: Array, c: Array, Ae: Triplets, be: Array) -> tuple[Array, Array, Triplets, Array]:
+def remove_redundancies(G: Array, c: Array, Ae: Triplets, be: Array) -> CGRep:
     """The same non-empty set {G ξ + c : Ae ξ = be, ‖ξ‖∞ <= 1}, with fewer generators and constraints.
 
     Interval arithmetic does what it can, and then each remaining latent variable costs at most a few LPs.
@@ -25,7 +36,7 @@ def remove_redundancies(G: Array, c: Array, Ae: Triplets, be: Array) -> tuple[Ar
         _remove_by_programs(system)
         system.tidy()
     n = len(c)
-    return system.M[:n, :].copy(), system.v[:n].copy(), Triplets.from_dense(system.A), -system.v[n:]
+    return CGRep(system.M[:n, :].copy(), system.v[:n].copy(), Triplets.from_dense(system.A), -system.v[n:])
 
 
 class _System:
@@ -125,9 +136,8 @@ def independent_constraints(A: Array) -> Mask:
     if open_.any():
         rest = A[np.ix_(np.flatnonzero(open_), np.unique(columns))]
         rest /= np.abs(rest).max(axis=1, keepdims=True)
-        R, order = require("scipy.linalg").qr(rest.T, mode="r", pivoting=True)
-        rank = int((np.abs(np.diag(R)) > SOLUTION * abs(R[0, 0])).sum())
-        kept[np.flatnonzero(open_)[order[:rank]]] = True
+        least = SOLUTION * float(row_norms(rest).max())
+        kept[np.flatnonzero(open_)[independent_rows(rest, least, unit=False)]] = True
     return kept
 
 

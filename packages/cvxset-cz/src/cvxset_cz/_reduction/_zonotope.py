@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cvxset_core._numerics import ROUNDING, SOLUTION, STRUCTURE, Array, Indices, Mask, blocks
+from cvxset_core._numerics import ROUNDING, SOLUTION, STRUCTURE, Array, Indices, Mask, blocks, pivot_columns
 from cvxset_core._runtime import checks
 
 _LEWIS_STEPS = 4
@@ -171,16 +171,6 @@ def _spread_order(W: Array, count: int) -> Indices:
         scores[chosen] = -1.0
         chosen.append(scores.argmax())
         cosines = np.maximum(cosines, np.abs(units[:, chosen[-1]] @ units))
-    return np.array(chosen)
-
-
-def pivot_columns(W: Array) -> Indices:
-    """Columns that form a well-conditioned basis, by Gram-Schmidt with pivoting. Near ties go to the first."""
-    W, chosen = W.copy(), []
-    for _ in range(len(W)):
-        squares = np.einsum("ij,ij->j", W, W)
-        chosen.append((squares >= squares.max() * (1 - STRUCTURE)).argmax())
-        W -= np.outer(W[:, chosen[-1]], W[:, chosen[-1]] @ W / squares[chosen[-1]])
     return np.array(chosen)
 
 

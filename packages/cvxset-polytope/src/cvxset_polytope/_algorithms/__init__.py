@@ -4,6 +4,7 @@ from . import _cdd_format as cdd_format
 from . import _cddlib as cddlib
 from ._billiard import billiard_samples
 from ._exact_redundancy import may_hide_a_facet, proved_facets
+from ._inequality_simplex import maximize_each
 from ._integer_check import is_integral, require_exact_facets, require_exact_vertices
 from ._normal_fan import candidate_sums
 from ._point_queries import (
@@ -20,8 +21,9 @@ from ._recession_cone import LEAST_ANGLE, echelon_lines, local_rounding, on_rows
 from ._refinement import flushed, hull_equalities, incidence_of, matching_points, refined_facets, refined_vertices
 from ._ridges import Skeleton, combined, may_meet, opposed_pairs, skeleton
 from ._row_tolerance import within_row_tolerance
-from ._rows import Rows, SparseRows, box_bounds, fourier_motzkin, independent_rows, injective_image, new_rows
+from ._rows import Rows, SparseRows, box_bounds, fourier_motzkin, injective_image, new_rows
 from ._sparse_program import SparseProgram
+from ._support_programs import SupportPrograms
 
 __all__ = [
     "LEAST_ANGLE",
@@ -29,6 +31,7 @@ __all__ = [
     "Skeleton",
     "SparseProgram",
     "SparseRows",
+    "SupportPrograms",
     "billiard_samples",
     "box_bounds",
     "box_support",
@@ -43,11 +46,11 @@ __all__ = [
     "fourier_motzkin",
     "hull_equalities",
     "incidence_of",
-    "independent_rows",
     "injective_image",
     "is_integral",
     "local_rounding",
     "matching_points",
+    "maximize_each",
     "may_hide_a_facet",
     "may_meet",
     "near_along_ray",

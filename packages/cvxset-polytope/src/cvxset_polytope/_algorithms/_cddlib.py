@@ -15,10 +15,8 @@ import numpy as np
 from cvxset_core import LimitError, MissingPackageError, NumericalError, UnboundedSetError
 from cvxset_core._enumeration import Hull, convex_hull, most_points, upper_bound
 from cvxset_core._geometry import interior
-from cvxset_core._numerics import SIZE_LIMIT, Array, Frame
+from cvxset_core._numerics import SIZE_LIMIT, Array, Frame, independent_rows
 from cvxset_core._runtime import missing
-
-from ._rows import independent_rows
 
 _Row = tuple[int, ...]
 _QUICK_RAYS = 500  # cddlib lists this many in about a second

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from cvxset_core._geometry import Interior
 from cvxset_core._numerics import STRUCTURE, Array, Indices, row_norms
-from cvxset_core._solvers import maximize_each
 
+from ._inequality_simplex import maximize_each
 from ._integer_check import is_integral
 from ._rows import Rows
 

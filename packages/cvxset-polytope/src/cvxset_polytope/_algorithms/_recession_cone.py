@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from cvxset_core._numerics import STRUCTURE, Array, Frame, Indices, unit_rows
+from cvxset_core._numerics import STRUCTURE, Array, Frame, Indices, independent_rows, unit_rows
 from cvxset_core._solvers import nonnegative_least_squares
 
-from ._rows import Rows, independent_rows
+from ._rows import Rows
 
 #: Directions that differ by less than this angle are one.
 LEAST_ANGLE = STRUCTURE / 10

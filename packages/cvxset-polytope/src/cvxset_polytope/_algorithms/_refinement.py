@@ -17,12 +17,13 @@ from cvxset_core._numerics import (
     Indices,
     blocks,
     cleared,
+    independent_rows,
     row_norms,
     short_decimals,
     unit_rows,
 )
 
-from ._rows import Rows, independent_rows
+from ._rows import Rows
 
 _CONTACT = 8  # a hull takes a point to lie on a facet within this many times its resolution
 

@@ -17,6 +17,7 @@ from cvxset_core._numerics import (
     Triplets,
     cancellation,
     cleared,
+    independent_rows,
     inverse,
     product,
     row_norms,
@@ -224,17 +225,6 @@ def new_rows(rows: AnyRows, known: AnyRows) -> AnyRows:
 def box_bounds(rows: Rows) -> tuple[Array, Array] | None:
     """`SparseRows.box` of dense rows. A corner may be infinite."""
     return SparseRows.of_dense(rows).box() if np.count_nonzero(rows.A) == len(rows.b) else None
-
-
-def independent_rows(A: Array, unit: bool = True) -> Indices:
-    """A largest set of independent rows, by pivoted QR. Columns must be scaled; rows are made ``unit`` on request."""
-    from scipy.linalg import qr
-
-    if not A.size:
-        return np.empty(0, dtype=np.intp)
-    scaled = unit_rows(A, np.zeros(len(A)))[0] if unit else A / np.abs(A).max()
-    R, order = qr(scaled.T, mode="r", pivoting=True, check_finite=False)
-    return np.sort(order[: np.count_nonzero(np.abs(np.diag(R)) > STRUCTURE)])
 
 
 def injective_image(rows: Rows, M: Array, scale: Array | None = None) -> Rows | None:

@@ -8,15 +8,14 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from cvxset_core import Lift, NumericalError, UnboundedSetError
-from cvxset_core._geometry import balanced_units, find_ray, typical_lengths
+from cvxset_core._geometry import balanced_units, find_ray, least_norm_latent, typical_lengths
 from cvxset_core._numerics import PREDICATE, ROUNDING, SOLUTION, SOLVER, Array, Mask, Triplets, difference
 from cvxset_core._runtime import require
-from cvxset_core._solvers import LinearProgram, Region, conic_form, solve_conic
+from cvxset_core._solvers import LinearProgram, Region, conic_form, linear_program, solve_conic
 
 from ._rows import SparseRows
 
@@ -61,10 +60,6 @@ def _within_far_limits(lift: Lift, near: Lift, u: Array) -> bool:
     """Whether u is strictly within the limits of a lift that ``near`` leaves out."""
     bounds = ((u > lift.lower) | (near.lower > -np.inf)) & ((u < lift.upper) | (near.upper < np.inf))
     return bool(bounds.all() and ((lift.A.dot(u) < lift.row_upper) | (near.row_upper < np.inf)).all())
-
-
-def _live(region: Lift) -> LinearProgram:
-    return LinearProgram(region.A, region.row_lower, region.row_upper, region.lower, region.upper)
 
 
 def _meets(region: Lift, u: Array, share: float, floor: float = 0.0) -> bool:
@@ -154,7 +149,7 @@ class SparseProgram:
 
     def solver(self) -> LinearProgram:
         """A new solver for `maximizer`, which stays warm from one direction to the next."""
-        return _live(self._near)
+        return linear_program(self._near)
 
     def shared_solver(self) -> LinearProgram:
         """The one that all queries share. Where optima tie, its choice depends on earlier ones."""
@@ -173,7 +168,7 @@ class SparseProgram:
         if found is None and self.ray(direction) is not None:
             return np.full(len(direction), np.nan)
         if found is None and self.has_far_limits:
-            found = self._proved_maximum(direction, _live(self.region))[0]
+            found = self._proved_maximum(direction, linear_program(self.region))[0]
         return self._wide._proved_maximum(direction, self._wide.solver())[0] if found is None else found
 
     def _proved_maximum(self, direction: Array, solver: LinearProgram) -> tuple[Array | None, bool]:
@@ -232,29 +227,13 @@ class SparseProgram:
         return x
 
     def _nearest(self, other: Lift, p: float, weights: Array) -> tuple[Array, Array]:
-        """One sparse cone program. Its variables are u, the other set's latent vector, and bounds on the gap."""
-        sparse, n, k = require("scipy.sparse"), len(self.unit), other.latent_dim
-        scale = sparse.diags(weights)
-        moves = scale @ sparse.hstack([sparse.diags(self.unit), -sparse.csr_matrix(other.G)])
-        target = scale @ (other.c - self.origin)
-        both = difference(self._near, replace(other, G=np.empty((0, k)), c=np.empty(0)))
-        A, b, zero, nonneg, socs = conic_form(both)
-        bounds: Any = sparse.identity(n) if p == 1 else sparse.csr_matrix(np.ones((n, 1)))
-        A, linear = sparse.csr_matrix(A), zero + nonneg
-        blocks, sides = [[A[:linear], None]], [b[:linear]]
-        if p == 2:
-            blocks, sides = [*blocks, [None, -np.ones((1, 1))], [moves, None]], [*sides, np.zeros(1), target]
-        else:
-            blocks, sides = [*blocks, [moves, -bounds], [-moves, -bounds]], [*sides, target, -target]
-        cost = np.append(np.zeros(n + k), np.ones(bounds.shape[1]))
-        cones = (nonneg, [n + 1, *socs]) if p == 2 else (nonneg + 2 * n, socs)
-        found = solve_conic(
-            cost, sparse.bmat([*blocks, [A[linear:], None]]), np.concatenate([*sides, b[linear:]]), zero, *cones
-        )
-        if found is None:
-            raise NumericalError("The solver found no point of a set that is not empty")
-        u, latent = np.split(np.clip(found[: n + k], both.lower, both.upper), [n])
-        return u, latent
+        """The u and the other set's latent vector with the least weighted gap."""
+        sparse, n = require("scipy.sparse"), len(self.unit)
+        both = difference(self._near, replace(other, G=np.empty((0, other.latent_dim)), c=np.empty(0)))
+        moves = sparse.diags(weights) @ sparse.hstack([sparse.diags(self.unit), -sparse.csr_matrix(other.G)])
+        found = least_norm_latent(replace(both, G=moves, c=weights * (self.origin - other.c)), p)
+        found = np.clip(found, both.lower, both.upper)
+        return found[:n], found[n:]
 
     def _local_rows(self) -> tuple[Triplets, Array, Mask]:
         """All rows, bounds included, on u and of size 1, and which of them are far."""
@@ -278,9 +257,7 @@ class SparseProgram:
         lower = np.concatenate([np.full(n, -np.inf), np.zeros(k), [1.0]])
         upper = np.concatenate([np.full(n, np.inf), np.ones(k), [1 / SOLVER / 10]])
         program = LinearProgram(matrix, np.where(equal, 0.0, -np.inf), np.where(far, np.inf, 0.0), lower, upper)
-        best = program.maximize(np.concatenate([np.zeros(n), np.ones(k), [0.0]]))
-        if best is None:
-            raise NumericalError("HiGHS found no point of a region that is known to have one")
+        best = program.optimum(np.concatenate([np.zeros(n), np.ones(k), [0.0]]))
         u, tight = best.x[:n] / best.x[-1], equal.copy()
         if not _within_far_limits(self.region, self._near, u):
             return self._wide.relative_interior()

@@ -20,14 +20,14 @@ from cvxset_core._numerics import (
     Frame,
     Indices,
     Mask,
-    cleared,
     unit_rows,
 )
 from cvxset_core._runtime import real_limit
-from cvxset_core._solvers import DenseProgram, Region, RowProjector, maximize_each
+from cvxset_core._solvers import RowProjector
 
 from .._algorithms import (
     Rows,
+    SupportPrograms,
     cddlib,
     farthest,
     hull_equalities,
@@ -44,9 +44,6 @@ from ._description import LOW_RANK, Description, Generators, checked
 from ._unbounded import Unbounded
 
 FEW_VERTICES = 4096
-_BATCH = 100  # fewer directions than this are quicker one by one
-_DENSE_RANK = 60  # above this, a warm sparse solver is quicker than DAQP
-_BATCH_RANK = 40  # above this, dense basis inverses cost more than they save
 
 
 def _sorted(V: Array) -> Array:
@@ -187,8 +184,9 @@ class HRep(Description):
         return self._inside()[1:3]
 
     def support(self, eta: Array) -> tuple[Array, Array]:
-        if len(eta) == 1 and "program" in self._memo and "vertices" not in self._memo:
-            vector = self._one_support(eta[0])
+        programs = self._memo.get("programs")
+        if programs is not None and len(eta) == 1 and programs.is_small and "vertices" not in self._memo:
+            vector = programs.by_active_set(eta[0])
             if vector is not None:
                 return eta.dot(vector), vector[None]
         known = self._memo["vertices"] if "vertices" in self._memo else self.known_points()
@@ -199,34 +197,11 @@ class HRep(Description):
             known = self.vertices()
         if known is not None and len(known) <= 64 * len(self.source.b):
             return farthest(known, eta)
-        frame, (A, b) = self.frame(), self.local_halfspaces()
-        vectors, proved = np.empty_like(eta), np.zeros(len(eta), dtype=bool)
-        if len(eta) >= _BATCH and 0 < frame.rank <= _BATCH_RANK:
-            optima = maximize_each(A, b, eta @ frame.basis)
-            proved = optima.proved
-            vectors[proved] = frame.to_world(optima.points[proved])
-        for i in np.flatnonzero(~proved).tolist() if frame.rank <= _DENSE_RANK else ():
-            vector = self._one_support(eta[i])
-            if vector is not None:
-                vectors[i], proved[i] = vector, True
-        if not proved.all():
-            vectors[~proved] = self._once("region", lambda: Region(self.lift())).support(eta[~proved])[1]
-        vectors = cleared(vectors, frame.error.radii)
+        vectors = self._once("programs", self._programs).support_vectors(eta)
         return np.einsum("ij,ij->i", eta, vectors), vectors
 
-    def _dense_program(self) -> tuple[DenseProgram, Array, Array, Array]:
-        frame, A, b, _ = self._inside()
-        return DenseProgram(A, np.full(len(b), -np.inf), b), frame.basis, frame.center, frame.error.radii
-
-    def _one_support(self, direction: Array) -> Array | None:
-        """The support vector of a bounded set, if DAQP proves one."""
-        program, basis, center, rounding = self._once("program", self._dense_program)
-        best = program.maximize(direction.dot(basis))
-        if best is None:
-            return None
-        vector: Array = basis.dot(best[0]) + center
-        vector[abs(vector) <= rounding] = 0.0
-        return vector
+    def _programs(self) -> SupportPrograms:
+        return SupportPrograms(self.frame(), *self.local_halfspaces())
 
     def nearest(self, X: Array, p: float) -> tuple[Array, Mask]:
         frame = self.partial_frame()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Callable
 
 import numpy as np
@@ -26,7 +26,7 @@ from cvxset_core._numerics import (
     row_norms,
     unit_rows,
 )
-from cvxset_core._solvers import LinearProgram
+from cvxset_core._solvers import LinearProgram, first_proved, one_by_one
 
 from .._algorithms import Rows, SparseProgram, SparseRows, box_support, support_values, within_row_tolerance
 from ._description import Description
@@ -132,10 +132,8 @@ class SparseHRep(HRep):
         """`support` on one of the program's solvers."""
         if self._box is not None:
             return box_support(*self._box, eta)
-        vectors = np.empty(eta.shape)
-        for i, direction in enumerate(eta):
-            found = self.program().maximizer(direction, solver)
-            vectors[i] = super().support(direction[None])[1][0] if found is None else found
+        on_sparse_rows = one_by_one(partial(self.program().maximizer, solver=solver))
+        vectors = first_proved(eta, [on_sparse_rows], lambda rest: HRep.support(self, rest)[1])
         return support_values(eta, vectors), vectors
 
     def bounds(self) -> tuple[Array, Array]:

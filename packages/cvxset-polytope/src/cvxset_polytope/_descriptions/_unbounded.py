@@ -84,8 +84,7 @@ class Unbounded:
         ray = rising_ray(self._A, cost)
         if np.linalg.norm(ray) > LEAST_ANGLE:
             return self._span @ ray, False
-        free = np.full(len(cost), np.inf)
-        program = LinearProgram(self._A, np.full(len(self._b), -np.inf), self._b, -free, free)
+        program = LinearProgram(self._A, -np.inf, self._b)
         for tilt in (0.0, SOLVER, 100 * SOLVER):  # towards the rows, so that a ray that is level but for rounding falls
             with suppress(UnboundedSetError):
                 found = program.maximize(cost - ray + tilt * self._A.mean(axis=0))

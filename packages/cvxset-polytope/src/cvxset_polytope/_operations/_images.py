@@ -26,6 +26,7 @@ from cvxset_core._numerics import (
     cleared,
     complement,
     frame_from_support,
+    independent_rows,
     product,
     row_norms,
     unit_rows,
@@ -41,7 +42,6 @@ from .._algorithms import (
     flushed,
     fourier_motzkin,
     hull_equalities,
-    independent_rows,
     injective_image,
     new_rows,
 )

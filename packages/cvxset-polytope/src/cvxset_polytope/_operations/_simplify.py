@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from cvxset_core import NumericalError
 from cvxset_core._numerics import Array, Indices, Mask, Triplets, blocks, row_norms
-from cvxset_core._solvers import LinearProgram, maximize_each
+from cvxset_core._solvers import LinearProgram
 
-from .._algorithms import Rows, hull_equalities
+from .._algorithms import Rows, hull_equalities, maximize_each
 from .._descriptions import Description, from_rows
 
 _RAYS_PER_ROW = 20
@@ -91,9 +90,7 @@ def _inward_factors(A: Array, b: Array, kept: Mask, bases: Indices, shares: Arra
     matrix = Triplets(np.repeat(np.arange(count), dim), bases.ravel(), shares.ravel(), (count, len(b)))
     weights = np.zeros(len(b))
     weights[kept] = _cone_volumes(A[kept] / b[kept, None])
-    best = LinearProgram(matrix, np.full(count, -np.inf), np.ones(count), ones / (1 + gap), ones).maximize(weights)
-    if best is None:
-        raise NumericalError("HiGHS found no way to move the facets in, though moving all of them is one")
+    best = LinearProgram(matrix, -np.inf, 1.0, 1 / (1 + gap), 1.0).optimum(weights)
     return best.x / max(1.0, float((shares * best.x[bases]).sum(axis=1).max()))
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics import SOLUTION, STRUCTURE, Array, Indices, Mask, blocks, unit_rows
+from cvxset_core._numerics import SOLUTION, STRUCTURE, Array, Indices, Mask, blocks, unit_rows
 
 _START_BOX = 1e3  # half-width of a box around any set in its frame; its corners are the starting bases
 _SLACK = 10 * SOLUTION

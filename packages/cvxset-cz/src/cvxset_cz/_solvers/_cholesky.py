@@ -6,7 +6,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from .._numerics import EPS, Array, Triplets
+from cvxset_core._numerics import EPS, Array, Triplets
 
 Solver = Callable[[Array], Array]
 

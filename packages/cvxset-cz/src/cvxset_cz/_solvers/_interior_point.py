@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .._numerics import ROUNDING, SOLUTION, SOLVER, Array, Triplets
-from .._runtime import seconds_left
+from cvxset_core._numerics import ROUNDING, SOLUTION, SOLVER, Array, Triplets
+from cvxset_core._runtime import seconds_left
+
 from ._cholesky import Solver, banded_cholesky, compressed, dense_cholesky
 from ._least_norm import suits_dense
 

@@ -1,4 +1,4 @@
-"""CVXPY models that a lift gives beyond one point's membership: many points at once, and the support function."""
+"""The CVXPY models of a lift: membership of one point or of many, and the support function."""
 
 from __future__ import annotations
 
@@ -10,28 +10,53 @@ from .._numerics import Array, Lift
 from .._runtime import require
 
 
-def _rows_between(X: Any, lower: Array, upper: Array) -> list[Any]:
-    equal, count = lower == upper, X.shape[0]
+def mapped(M: Any, x: Any) -> Any:
+    """M x for a vector expression, or for each row of a matrix expression."""
+    return M @ x if x.ndim == 1 else x @ M.T
+
+
+def repeated(v: Array, x: Any) -> Array:
+    """The vector v, once for each row if the expression x is a matrix."""
+    return v if x.ndim == 1 else np.tile(v, (x.shape[0], 1))
+
+
+def _part(x: Any, entries: Any) -> Any:
+    return x[entries] if x.ndim == 1 else x[:, entries]
+
+
+def _between(x: Any, lower: Array, upper: Array) -> list[Any]:
+    equal = lower == upper
     same, above, below = (np.flatnonzero(m) for m in (equal, ~equal & (lower > -np.inf), ~equal & (upper < np.inf)))
     return [
-        *([X[:, same] == np.tile(lower[same], (count, 1))] if len(same) else []),
-        *([X[:, above] >= np.tile(lower[above], (count, 1))] if len(above) else []),
-        *([X[:, below] <= np.tile(upper[below], (count, 1))] if len(below) else []),
+        *([_part(x, same) == repeated(lower[same], x)] if len(same) else []),
+        *([_part(x, above) >= repeated(lower[above], x)] if len(above) else []),
+        *([_part(x, below) <= repeated(upper[below], x)] if len(below) else []),
     ]
 
 
-def constraints_on_rows(lift: Lift, X: Any) -> tuple[list[Any], Any]:
-    """Constraints that put each row of the expression X in a non-empty lifted set, and their auxiliary variable."""
-    cp, offsets = require("cvxpy"), X - np.tile(lift.c, (X.shape[0], 1))
-    if not lift.latent_dim:
-        return [offsets == 0], None
-    latent, size = cp.Variable((X.shape[0], lift.latent_dim)), np.abs(lift.G).max(axis=1)
-    size[size == 0] = 1.0
-    constraints = [offsets @ np.diag(1 / size) == latent @ (lift.G.T / size)]
-    constraints += _rows_between(latent, lift.lower, lift.upper)
+def latent_constraints(lift: Lift, rows: tuple[int, ...] = ()) -> tuple[Any, list[Any]]:
+    """A variable of shape (*rows, N) for N >= 1, and the constraints that keep each ξ of it in the lift's region."""
+    cp = require("cvxpy")
+    xi = cp.Variable((*rows, lift.latent_dim))
+    constraints = _between(xi, lift.lower, lift.upper)
     if lift.A.shape[0]:
-        constraints += _rows_between(latent @ lift.A.csr().T, lift.row_lower, lift.row_upper)
-    return constraints + [cp.norm(latent[:, start:stop], 2, axis=1) <= 1 for start, stop in lift.balls], latent
+        constraints += _between(mapped(lift.A.csr(), xi), lift.row_lower, lift.row_upper)
+    norms = [cp.norm(_part(xi, slice(*ball)), 2, axis=1 if rows else None) for ball in lift.balls]
+    return xi, constraints + [norm <= 1 for norm in norms]
+
+
+def lift_constraints(lift: Lift, x: Any) -> tuple[list[Any], Any]:
+    """Constraints that put x, or each of its rows, in a non-empty lifted set; and their auxiliary variable.
+
+    Each equation is in the set's own units.
+    """
+    if not lift.latent_dim:
+        return [x == repeated(lift.c, x)], None
+    xi, constraints = latent_constraints(lift, x.shape[:-1])
+    size = np.abs(lift.G).max(axis=1)
+    size[size == 0] = 1.0
+    offsets = require("cvxpy").multiply(repeated(1 / size, x), x - repeated(lift.c, x))
+    return [offsets == mapped(lift.G / size[:, None], xi), *constraints], xi
 
 
 def _box_support(y: Any, lower: Array, upper: Array) -> tuple[Any, list[Any]]:

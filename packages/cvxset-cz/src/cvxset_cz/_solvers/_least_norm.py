@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .._numerics import SOLUTION, STRUCTURE, Array, Triplets
+from cvxset_core._numerics import SOLUTION, STRUCTURE, Array, Triplets
+
 from ._cholesky import RIDGE, Solver, banded_cholesky, compressed
 
 #: A method, and the residual that ends its refinement. Normal equations leave a small one only on sound rows.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics import SOLUTION, STRUCTURE, Array, Indices, Mask, Triplets, blocks
-from .._runtime import seconds_left
+from cvxset_core._numerics import SOLUTION, STRUCTURE, Array, Indices, Mask, Triplets, blocks, pivot_columns
+from cvxset_core._runtime import seconds_left
 
 _WELL_CONDITIONED = 1e-6
 _MOST_DENSE_ROWS, _MOST_SPARSE_ROWS = 150, 24
@@ -42,14 +42,7 @@ def row_space(A: Array) -> RowSpace | None:
     kept = values > SOLUTION
     if not kept.any() or values[kept][-1] < _WELL_CONDITIONED:
         return None
-    rows, basis = Vt[kept], []
-    rest = rows.copy()
-    for _ in rows:  # Gram-Schmidt with column pivoting
-        lengths = np.einsum("ij,ij->j", rest, rest)
-        basis.append(lengths.argmax())
-        column = rest[:, basis[-1]]
-        rest -= np.outer(column / lengths[basis[-1]], column @ rest)
-    return RowSpace(rows, U[:, kept] / values[kept], np.array(basis))
+    return RowSpace(Vt[kept], U[:, kept] / values[kept], pivot_columns(Vt[kept]))
 
 
 def _ratio_test(costs: Array, slopes: Array, excess: Array) -> tuple[Indices, Mask, Mask]:
