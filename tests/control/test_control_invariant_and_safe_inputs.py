@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 import cvxset
 from cvxset import ConstrainedZonotope, Ellipsoid, Polytope, control_invariant_set, safe_inputs
-from cvxset_core._control import _inequalities
+from cvxset_core._halfspaces import _implication
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvxset.StandInWarning")
 
@@ -156,5 +156,5 @@ def test_a_filter_keeps_the_limits_against_extreme_inputs_and_disturbances(n, m,
 
 
 def test_a_failed_least_squares_solve_does_not_invent_an_equilibrium(monkeypatch):
-    monkeypatch.setattr(_inequalities, "nonnegative_least_squares", lambda columns, _: np.ones(columns.shape[1]))
+    monkeypatch.setattr(_implication, "nonnegative_least_squares", lambda columns, _: np.ones(columns.shape[1]))
     assert control_invariant_set(A, B, Polytope(lb=[0, 1], ub=[9, 2]), U).is_empty

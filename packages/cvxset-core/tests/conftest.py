@@ -34,7 +34,8 @@ class Polyhedral(Lifted):
 class Cuttable(Polyhedral):
     """A polytope that can also be cut, as the control tools need of the sets whose parts they return."""
 
-    def _cut(self, A, b, Ae, be):
+    def _cut(self, rows):
+        A, b, Ae, be = rows.dense().split()
         lift, H = self.lift, np.vstack([A, Ae])
         rows, shift = np.vstack([lift.A.dense(), H @ lift.G]), H @ lift.c
         low = np.append(lift.row_lower, np.append(np.full(len(b), -np.inf), be) - shift)

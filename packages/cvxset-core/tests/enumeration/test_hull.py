@@ -347,7 +347,7 @@ def test_the_upper_bound_is_that_of_cyclic_polytopes():
 
 @pytest.mark.parametrize("pole", [None, SimpleNamespace(x=np.array([9.0, 0, 0]))], ids=["infeasible", "no separation"])
 def test_clarkson_does_not_believe_a_faulty_solver(pole, monkeypatch):
-    monkeypatch.setattr(_clarkson.LinearProgram, "maximize", lambda self, cost: pole)
+    monkeypatch.setattr(_clarkson.LinearProgram, "maximize", lambda self, cost, fixed=None: pole)
     with pytest.raises(NumericalError, match="linear program"):
         _clarkson.clarkson(np.vstack([cross(3), [0.2, 0, 0]]), TOL)
 

@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 
 from cvxset_core import UnboundedSetError
-from cvxset_core._geometry._interior import interior
+from cvxset_core._halfspaces import Rows, _interior
 
 linprog = pytest.importorskip("scipy.optimize").linprog
 pytest.importorskip("highspy")
+
+
+def interior(A, b, Ae, be):
+    return _interior.interior(Rows.of(A, b, Ae, be))
 
 
 def disguised(rng, A, b, flat_axes):

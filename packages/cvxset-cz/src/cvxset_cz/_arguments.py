@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cvxset_core import InputError
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import ROUNDING, STAND_IN, Array, Triplets
 from cvxset_core._runtime import checks, stand_in_bound
 
@@ -60,10 +61,10 @@ def _box_around(X: CGRep) -> Array:
 
 
 def _distances(limits: Any) -> Array:
-    """How far from the origin the planes of a representation, of rows (A, b) or of a set in halfspaces are."""
+    """How far from the origin the planes of a representation, of rows or of a set in halfspaces are."""
     if isinstance(limits, CGRep):
         return np.abs(_box_around(limits)).ravel()
-    A, b = limits if isinstance(limits, tuple) else limits._known_halfspaces() or (np.empty((0, 0)), np.empty(0))
+    A, b = limits[:2] if isinstance(limits, Rows) else limits._known_halfspaces() or (np.empty((0, 0)), np.empty(0))
     norms = Triplets.from_dense(A).row_norms()
     return np.asarray(np.abs(b[norms > 0]) / norms[norms > 0])
 

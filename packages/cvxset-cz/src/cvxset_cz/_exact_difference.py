@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from cvxset_core import BaseSet, LimitError, NumericalError
+from cvxset_core import BaseSet, LimitError
 from cvxset_core._enumeration import local_support
+from cvxset_core._halfspaces import Rows, largest_margin
 from cvxset_core._numerics import STRUCTURE, Array
-from cvxset_core._solvers import LinearProgram
 
 from ._algebra import (
     CGRep,
@@ -22,16 +22,6 @@ from ._algebra import (
     zonotope,
 )
 from ._hooks import LOW_RANK, Hooks, subtrahend
-
-
-def _deepest(A: Array, b: Array) -> tuple[Array, float]:
-    """The point that meets the unit rows A y <= b with most to spare, and that margin, which may be negative."""
-    free = np.full(A.shape[1] + 1, np.inf)
-    program = LinearProgram(np.c_[A, np.ones(len(b))], np.full(len(b), -np.inf), b, -free, free)
-    best = program.maximize(np.eye(len(free))[-1])
-    if best is None:
-        raise NumericalError("HiGHS found no point of a region that is known to have one")
-    return best.x[:-1], float(best.x[-1])
 
 
 def by_facets(X: Hooks, Y: BaseSet, limit: int) -> CGRep:
@@ -51,7 +41,7 @@ def by_facets(X: Hooks, Y: BaseSet, limit: int) -> CGRep:
         return zonotope(frame.basis, center)
     A, b = X._local_halfspaces(limit)
     b = b - heights(A @ frame.inverse)
-    inside, depth = _deepest(A, b)
+    inside, depth, _ = largest_margin(Rows.of(A, b))
     resolution = frame.resolution + float((np.abs(frame.inverse) @ rounding).max())
     if depth < -resolution:
         return empty(X.dim)

@@ -11,6 +11,7 @@ import numpy as np
 from cvxset_core import BaseSet, EmptySetError, Lift, LimitError, NumericalError
 from cvxset_core._enumeration import Hull, convex_hull, local_support, upper_bound
 from cvxset_core._geometry import Membership, rejection
+from cvxset_core._halfspaces import Rows, feasible_region
 from cvxset_core._numerics import (
     PREDICATE,
     ROUNDING,
@@ -198,7 +199,7 @@ class Hooks(BaseSet):
         """The inequality form of a large set, on a live solver. None leaves the question to the set's own lift."""
         if len(self._data.b) < _PRESOLVED_ROWS or self._chosen("lp") is not None:
             return None
-        return self._cached("lean region", lambda: Region.of(inequality_form(self._solved)))
+        return self._cached("lean region", lambda: feasible_region(inequality_form(self._solved)))
 
     def _large(self, name: str, matrix: Callable[[], Triplets]) -> InteriorPointProgram | None:
         """The interior-point program on A or on [G; A], for a set that is too large to pivot on."""
@@ -212,8 +213,8 @@ class Hooks(BaseSet):
     def _translate(self: Self, v: Array) -> Self:
         return self._of(empty(self.dim) if self._known_empty() else cgrep.translated(self._data, v))
 
-    def _cut(self: Self, A: Array, b: Array, Ae: Array, be: Array) -> Self:
-        return self._of(empty(self.dim) if self._known_empty() else cut(self._data, A, b, Ae, be))
+    def _cut(self: Self, rows: Rows) -> Self:
+        return self._of(empty(self.dim) if self._known_empty() else cut(self._data, *rows.dense().split()))
 
     def _support(self, eta: Array) -> tuple[Array, Array]:
         X = self._data

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cvxset_core import BaseSet, ConvexSet, InputError, Lift, UnboundedSetError, as_set
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import (
     EPS,
     EXACT,
@@ -373,12 +374,12 @@ class Ellipsoid(BaseSet):
         error = self._carried().plus(ErrorBound.of(cancellation(np.abs(self._c) + np.abs(v), np.abs(c))))
         return self._of(c, self._G, self._Q, self._void)._carrying(error)
 
-    def _cut(self, A: Array, b: Array, Ae: Array, be: Array) -> Ellipsoid:
-        result = self
-        for cut, rows, sides in ((cuts.section, Ae, be), (cuts.halfspace_cut, A, b)):
+    def _cut(self, rows: Rows) -> Ellipsoid:
+        result, (A, b, Ae, be) = self, rows.dense().split()
+        for cut, normals, sides in ((cuts.section, Ae, be), (cuts.halfspace_cut, A, b)):
             if len(sides) and not result._void:
                 frame = result._frame()
-                result = self._from_pair(cut(frame, rows, sides), self.dim)._carrying(ErrorBound.of(frame.rounding))
+                result = self._from_pair(cut(frame, normals, sides), self.dim)._carrying(ErrorBound.of(frame.rounding))
         return result
 
     def _fields(self) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cvxset_core import BaseSet, LimitError, NumericalError, UnboundedSetError
 from cvxset_core._enumeration import Hull, convex_hull, grow_hull, local_support
-from cvxset_core._geometry import interior
+from cvxset_core._halfspaces import Rows, interior
 from cvxset_core._numerics import ROUNDING, SIZE_LIMIT, STRUCTURE, Array, Frame, Indices, Support
 
 #: How far a drawn boundary may be from the true one, as a fraction of the way from the centre: under a pixel.
@@ -125,7 +125,7 @@ _OCTAGON, _COMPASS = spread_directions(2, 8), spread_directions(2, 120)
 def _vertices(A: Array, b: Array) -> Array:
     """The vertices of {y : A y <= b}, which are the facets of its polar."""
     try:
-        inside = interior(A, b, A[:0], b[:0])
+        inside = interior(Rows.of(A, b))
     except UnboundedSetError as error:
         raise UnboundedSetError(
             "The outer approximation is unbounded: direction_vectors or n_halfspaces must give directions that "

@@ -6,10 +6,11 @@ import numpy as np
 
 from cvxset_core import BaseSet, InputError, LimitError
 from cvxset_core._enumeration import Sandwich, grow_hull
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import Array, Frame, row_norms, unit_rows
 from cvxset_core._runtime import checks, progress
 
-from ._algorithms import Rows, hull_equalities
+from ._algorithms import hull_equalities
 from ._descriptions import VRep, from_rows
 from ._polytope import Polytope
 

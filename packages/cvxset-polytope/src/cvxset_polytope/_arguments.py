@@ -7,20 +7,11 @@ from typing import Any
 import numpy as np
 
 from cvxset_core import InputError
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import STAND_IN
 from cvxset_core._runtime import checks
 
-from ._algorithms import Rows, SparseRows
-from ._descriptions import (
-    MANY_VARIABLES,
-    Description,
-    HRep,
-    VRep,
-    from_bounds,
-    from_generators,
-    from_rows,
-    from_sparse_rows,
-)
+from ._descriptions import MANY_VARIABLES, Description, HRep, VRep, from_bounds, from_generators, from_rows
 
 _FLOAT = np.dtype(float)
 _FORMS: list[tuple[str, ...]] = [
@@ -42,11 +33,11 @@ def _from_constraints(A: Any, b: object, Ae: Any, be: object, whole: bool) -> De
     if A is None:
         dim = checks.sparse_constraints(("Ae", "be"), Ae, be, equality=True)[0].shape[1]
     if (type(A) is not np.ndarray and checks.is_sparse(A)) or (Ae is not None and checks.is_sparse(Ae)):
-        sparse = SparseRows.of(*checks.sparse_constraints(("A", "b"), A, b, dim), False)
-        equalities = checks.sparse_constraints(("Ae", "be"), Ae, be, sparse.A.shape[1], equality=True)
-        sparse = sparse.joined(SparseRows.of(*equalities, True))
+        sparse = Rows.of(*checks.sparse_constraints(("A", "b"), A, b, dim))
+        equalities = checks.sparse_constraints(("Ae", "be"), Ae, be, sparse.dim, equality=True)
+        sparse = sparse.joined(Rows.equalities(*equalities))
         needed = (sparse.A.row_norms() > 0) | (sparse.b < 0) | (sparse.equal & (sparse.b > 0))
-        return from_sparse_rows(sparse if whole else sparse.take(needed))
+        return from_rows(sparse if whole else sparse.take(needed))
     lhs, rhs = checks.constraints(("A", "b"), A, b, dim)
     if not lhs.shape[1]:
         raise InputError(f"A must have a column for each axis; got shape {lhs.shape}")

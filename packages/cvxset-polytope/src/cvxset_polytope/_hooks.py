@@ -10,11 +10,12 @@ import numpy as np
 from cvxset_core import BaseSet, Lift
 from cvxset_core._enumeration import Hull
 from cvxset_core._geometry import inscribed_ellipsoid
-from cvxset_core._numerics import EXACT, SIZE_LIMIT, Array, ErrorBound, Frame, Mask, Triplets, inverse
+from cvxset_core._halfspaces import Rows
+from cvxset_core._numerics import EXACT, SIZE_LIMIT, Array, ErrorBound, Frame, Mask, inverse
 from cvxset_core._runtime import until
 from cvxset_core._solvers import first_proved, mapped, repeated
 
-from ._algorithms import Rows, SparseRows, billiard_samples
+from ._algorithms import billiard_samples
 from ._descriptions import (
     MANY_DIMENSIONS,
     MANY_VARIABLES,
@@ -22,7 +23,7 @@ from ._descriptions import (
     Description,
     SparseHRep,
     from_plain,
-    from_sparse_rows,
+    from_rows,
     to_plain,
     with_error,
 )
@@ -30,16 +31,13 @@ from ._old_pickles import upgraded
 from ._operations import (
     common_point,
     eliminated,
-    irredundant,
     linear_image,
     preimage,
-    refuse_vast_sum,
     section,
     sparse_lift,
-    sparse_product,
-    stretched,
     translate,
     unproved_rows,
+    with_facets_only,
     witness_by_rows,
 )
 from ._stand_ins import near_limits, stand_in_of
@@ -171,7 +169,7 @@ class PolytopeHooks(BaseSet):
     def _project(self, X: Array, p: float) -> Array:
         if self._projection_args(p) is not None:
             return super()._project(X, p)
-        return first_proved(X, [partial(self._description.nearest, p=p)], partial(super()._project, p=p))
+        return first_proved(X, [partial(self._description.nearest, p=p)], lambda rest: BaseSet._project(self, rest, p))
 
     def _scaled_rows(self) -> tuple[Any, Array, Any, Array] | None:
         """A, b, Ae and be, scaled so that a solver's tolerance refers to the size of the set. None for a V-rep."""
@@ -194,10 +192,6 @@ class PolytopeHooks(BaseSet):
         A, b, Ae, be = rows
         inequalities = [mapped(A, x) <= repeated(b, x)] if len(b) else []
         return inequalities + ([mapped(Ae, x) == repeated(be, x)] if len(be) else []), None
-
-    def _has_many_rows(self) -> bool:
-        """Whether the set is held as sparse rows, or as a box of many axes."""
-        return self.dim > MANY_VARIABLES and isinstance(self._description, (SparseHRep, Box))
 
     def _sparse(self, *problems: str) -> SparseHRep | None:
         """The description, if it is sparse and the user has chosen no solver for these classes of problem."""
@@ -241,7 +235,7 @@ class PolytopeHooks(BaseSet):
     def _witness(self, inner: Any, tol: float, deadline: float) -> Array | None:
         ours = isinstance(inner, PolytopeHooks)
         sparse = inner._sparse("lp") if ours else None
-        suits = self._has_many_rows() and (sparse or self._sparse("lp")) and inner._known_vertices() is None
+        suits = self._description.is_sparse and (sparse or self._sparse("lp")) and inner._known_vertices() is None
         if not suits or self._empty() or inner._empty():
             return super()._witness(inner, tol, deadline)
         given = inner._description.sparse_rows() if ours and inner._description.has_rows else None
@@ -254,29 +248,20 @@ class PolytopeHooks(BaseSet):
                 inner._carried().radii + np.zeros(self.dim),
             )
 
-    def _by_rule(self, operation: str, Y: Any, method: str | None = None, *args: Any) -> Any:
-        if operation == "product" and self.kind == Y.kind == "polytope":
-            pair = (self, Y)
-            if any(S._has_many_rows() for S in pair) and all(S._description.has_cheap_rows() for S in pair):
-                return self._derived(self._of(sparse_product(self._description, Y._description)), Y)
-        if operation == "plus" and self.kind == Y.kind == "polytope":
-            refuse_vast_sum(self._description, Y._description)
-        return super()._by_rule(operation, Y, method, *args)
-
     def _scaled(self: Self, factor: float) -> Self:
-        if factor and self._has_many_rows():
-            return self._of(stretched(self._description, np.full(self.dim, factor)))
+        if factor and self._description.is_sparse:
+            return self._of(from_rows(self._description.sparse_rows().stretched(np.full(self.dim, factor))))
         return super()._scaled(factor)
 
     def _affine_map(self: Self, M: Array, v: Array) -> Self:
-        if self._has_many_rows() and np.count_nonzero(M) == np.count_nonzero(M.diagonal()) == len(M) == self.dim:
-            image = stretched(self._description, M.diagonal())
+        if self._description.is_sparse and np.count_nonzero(M) == np.count_nonzero(M.diagonal()) == len(M) == self.dim:
+            image: Description = from_rows(self._description.sparse_rows().stretched(M.diagonal()))
         else:
             image = linear_image(self._description, M, inverse(M), self._support)
         return self._of(translate(image, v) if v.any() else image)
 
     def _support_lift(self) -> Lift:
-        return (sparse_lift(self._description) if self._has_many_rows() else None) or super()._support_lift()
+        return (sparse_lift(self._description) if self._description.is_sparse else None) or super()._support_lift()
 
     def _translate(self: Self, v: Array) -> Self:
         return self._of(translate(self._description, v))
@@ -284,13 +269,8 @@ class PolytopeHooks(BaseSet):
     def _preimage(self: Self, M: Array, M_inverse: Array) -> Self:
         return self._of(linear_image(self._description, M_inverse, M, self._support))
 
-    def _cut(self: Self, A: Array, b: Array, Ae: Array, be: Array) -> Self:
-        return self._of(section(self._description, Rows.of(A, b, Ae, be)))
-
-    def _cut_sparse(self: Self, A: Triplets, b: Array, equal: bool) -> Self:
-        if self._description.by_points:
-            return super()._cut_sparse(A, b, equal)
-        return self._of(from_sparse_rows(self._description.sparse_rows().joined(SparseRows.of(A, b, equal))))
+    def _cut(self: Self, rows: Rows) -> Self:
+        return self._of(section(self._description, rows))
 
     def _any_preimage(self, M: Array) -> Any:
         return self._of(preimage(self._description, M))
@@ -302,7 +282,7 @@ class PolytopeHooks(BaseSet):
         return None if description is None else self._of(description)
 
     def _irredundant(self: Self, limit: int) -> Self:
-        return self._of(irredundant(self._description, limit))
+        return self._of(with_facets_only(self._description, limit))
 
     def _fields(self) -> dict[str, Any]:
         return self._description.fields()

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cvxset_core import ConvexSet, InputError, as_set
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import SIZE_LIMIT, Array, Indices, Mask, product
 from cvxset_core._runtime import checks, dispatch, frozen, warn_of_stand_in
 
-from ._algorithms import Rows, incidence_of, matching_points
+from ._algorithms import incidence_of, matching_points
 from ._arguments import described, from_float_arrays
-from ._descriptions import MANY_VARIABLES, Description, Generators, Rays, SparseHRep, VRep, from_bounds, from_rows
+from ._descriptions import Description, Generators, Rays, VRep, from_bounds, from_rows
 from ._hooks import PolytopeHooks
 from ._operations import simplified
 from ._stand_ins import stand_in_of
@@ -119,16 +120,15 @@ class Polytope(PolytopeHooks):
     def _equality_marks(self) -> Mask:
         """Which of the listed rows are equalities. Sparse rows stay sparse."""
         self.determine_H_rep()
-        return self._description.sparse_rows().equal if self.dim > MANY_VARIABLES else self._listed_rows().equal
+        return self._description.compact_rows().equal
 
     def _listed_rows(self) -> Rows:
         self.determine_H_rep()
-        P = self._description
-        return P.sparse_rows().dense() if isinstance(P, SparseHRep) else P.any_rows()
+        return self._description.rows_as_held().dense()
 
     def _listed_bounds(self, equal: bool) -> Array:
         self.determine_H_rep()
-        rows = self._description.sparse_rows() if self.dim > MANY_VARIABLES else self._description.any_rows()
+        rows = self._description.compact_rows()
         return frozen(rows.b[rows.equal == equal])
 
     @property

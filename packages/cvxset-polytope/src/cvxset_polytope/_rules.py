@@ -8,18 +8,28 @@ from typing import Any
 import numpy as np
 
 from cvxset_core import BaseSet, InputError
+from cvxset_core._halfspaces import new_rows
 from cvxset_core._numerics import Array
 from cvxset_core._runtime import checks
 
-from ._algorithms import new_rows
 from ._arguments import described
-from ._descriptions import MANY_VARIABLES, from_sparse_rows, with_error
-from ._operations import cartesian_product, closed_hull, is_point, minkowski_sum, pontryagin_difference, section
+from ._descriptions import from_rows, with_error
+from ._operations import (
+    cartesian_product,
+    closed_hull,
+    is_point,
+    minkowski_sum,
+    pontryagin_difference,
+    product_rows,
+    refuse_vast_sum,
+    section,
+)
 from ._polytope import Polytope
 
 
 def plus(X: Polytope, Y: Polytope) -> Polytope:
     """The Minkowski sum."""
+    refuse_vast_sum(X._description, Y._description)
     return Polytope._of(minkowski_sum(X._description, Y._description))
 
 
@@ -30,13 +40,11 @@ def minus(X: Polytope, Y: BaseSet) -> Polytope:
 
 def intersection(X: Polytope, Y: Polytope) -> Polytope:
     """The intersection, which takes the rows of whichever operand has them cheaply, and repeats none."""
-    if X.dim > MANY_VARIABLES and not X._description.by_points and not Y._description.by_points:
-        own = X._description.sparse_rows()
-        return Polytope._of(from_sparse_rows(own.joined(new_rows(Y._description.sparse_rows(), own))))
-    if not Y._description.has_cheap_rows() or (is_point(Y._description) and X._description.has_cheap_rows()):
-        X, Y = Y, X
-    P, rows = X._description, Y._description.any_rows()
-    return Polytope._of(section(P, rows if P.by_points else new_rows(rows, P.any_rows())))
+    P, Q = X._description, Y._description
+    if not Q.has_cheap_rows() or (is_point(Q) and not Q.is_large and P.has_cheap_rows()):
+        P, Q = Q, P
+    rows = Q.compact_rows()
+    return Polytope._of(section(P, rows if P.by_points else new_rows(rows, P.compact_rows())))
 
 
 def preimage_intersection(X: Polytope, Y: Polytope, R: Array) -> Polytope:
@@ -46,7 +54,10 @@ def preimage_intersection(X: Polytope, Y: Polytope, R: Array) -> Polytope:
 
 def product(X: Polytope, Y: Polytope) -> Polytope:
     """The Cartesian product."""
-    return Polytope._of(cartesian_product(X._description, Y._description))
+    P, Q = X._description, Y._description
+    if (P.is_sparse or Q.is_sparse) and P.has_cheap_rows() and Q.has_cheap_rows():
+        return X._of(from_rows(product_rows(P.sparse_rows(), Q.sparse_rows())))
+    return Polytope._of(cartesian_product(P, Q))
 
 
 def convex_hull(X: Polytope, Y: Polytope) -> Polytope:
@@ -67,7 +78,5 @@ def load(fields: Mapping[str, Any]) -> Polytope:
         description = with_error(description, np.abs(checks.vector("rounding", fields["rounding"], description.dim)))
     elif "rounding" in fields:
         rows = description.sparse_rows()
-        description = from_sparse_rows(
-            rows._replace(error=np.abs(checks.vector("rounding", fields["rounding"], len(rows.b))))
-        )
+        description = from_rows(rows._replace(error=np.abs(checks.vector("rounding", fields["rounding"], len(rows.b)))))
     return Polytope._of(description)

@@ -8,10 +8,11 @@ from typing import Callable
 import numpy as np
 
 from cvxset_core import NumericalError
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import STAND_IN, STRUCTURE, Array, Mask
 from cvxset_core._runtime import real_limit, stand_in_bound
 
-from ._algorithms import SparseRows, within_row_tolerance
+from ._algorithms import axis_bounds, box_rows, within_row_tolerance
 from ._descriptions import MANY_VARIABLES, Box, Description, SparseHRep, VRep
 
 _LEAST = STAND_IN * (1 - STRUCTURE)
@@ -22,7 +23,7 @@ def _may_be_far(A: Array, b: Array) -> bool:
     return bool(np.count_nonzero(np.abs(A).dot(np.full(A.shape[1], 1 / max(A.shape[1], 1))) <= b / _LEAST))
 
 
-def _far_rows(P: Description) -> tuple[SparseRows, Array] | None:
+def _far_rows(P: Description) -> tuple[Rows, Array] | None:
     """The rows, or the sides of the box around the points, and each one's bound over its largest coefficient.
 
     None if no number in the data is large enough to stand for no bound.
@@ -31,7 +32,7 @@ def _far_rows(P: Description) -> tuple[SparseRows, Array] | None:
         V = P.source
         if not isinstance(P, VRep) or not V.size or np.abs(V).max() < _LEAST:
             return None
-        rows = SparseRows.of_box(V.min(axis=0), V.max(axis=0))
+        rows = box_rows(V.min(axis=0), V.max(axis=0))
     elif isinstance(P, (Box, SparseHRep)) or _may_be_far(P.source.A, P.source.b):
         rows = P.sparse_rows()
     else:
@@ -50,7 +51,7 @@ def stand_in_of(P: Description) -> str | None:
     if found is None:
         return None
     rows, distances = found
-    lb, ub, single = rows.axis_bounds()
+    lb, ub, single = axis_bounds(rows)
     name, slanted = stand_in_bound(lb, ub, np.abs(distances[~single])), ~single & ~rows.equal & (distances >= _LEAST)
     if name is not None or not slanted.any() or P.dim > MANY_VARIABLES or real_limit(np.abs(distances)) is None:
         return name

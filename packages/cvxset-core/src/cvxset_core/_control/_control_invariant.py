@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
+from .._halfspaces import Rows, axis_lengths, irredundant
 from .._numerics import PREDICATE, STRUCTURE, Array, Lift, Triplets, normalized, product
 from .._protocol import ConvexSet
 from .._runtime import checks, progress
 from .._solvers import linear_program
 from . import _models, _system
 from ._gilbert_tan import gilbert_tan
-from ._inequalities import Inequalities, axis_lengths, essential
 from ._lifts import constrained_zonotope, ranged
 from ._polyhedra import Term, rows_of, set_class, support_values
 from ._regulator import Equilibria, default_gain, tube_radii
@@ -43,7 +43,7 @@ def _tightening(rows: Array, powers: Array, disturbance: Term | None) -> Array:
     return np.vstack([np.zeros(len(rows)), np.cumsum(terms, axis=0)[:-1]])
 
 
-def _plans(model: Array, stages: list[Inequalities], end: Inequalities, units: Array) -> Lift:
+def _plans(model: Array, stages: list[Rows], end: Rows, units: Array) -> Lift:
     """The plans (x₀, u₀, ..., x_N) of the model within the rows of each stage and of the end, as a lift of x₀.
 
     Every state is a variable, in these units. Eliminating them would raise an unstable A to the power N.
@@ -55,7 +55,7 @@ def _plans(model: Array, stages: list[Inequalities], end: Inequalities, units: A
     sides, used = [np.empty((2, 0))], 0
     dynamics = np.hstack([model * units / units[:n, None], -np.eye(n)])
     for k, rows in enumerate([*stages, end]):
-        H, low, high = ranged(Inequalities.of(rows.H * units[: rows.H.shape[1]], rows.h))
+        H, low, high = ranged(Rows.of(rows.A * units[: rows.A.shape[1]], rows.b).tidied())
         alone = np.count_nonzero(H, axis=1) == 1
         axes, signs = k * size + np.abs(H[alone]).argmax(axis=1), H[alone].sum(axis=1)
         np.maximum.at(lower, axes, np.where(signs > 0, low[alone], -high[alone]))
@@ -158,7 +158,7 @@ def control_invariant_set(
     gain = None if K is None else _models.gain(K, n, m)
     if gain is not None:
         _models.closed_loops(models, gain, 1 - STRUCTURE)
-    limits = rows_of("X", states).preimage(axes[:n]).joined(rows_of("U", inputs).preimage(axes[n:]))
+    limits = rows_of("X", states).preimage(axes[:n]).tidied().joined(rows_of("U", inputs).preimage(axes[n:]).tidied())
     push, spread = np.zeros(n), np.zeros((n, 1))
     if disturbance is not None:  # the equilibrium is that of a central disturbance, and the others count from it
         center = disturbance[1]._frame().center
@@ -170,14 +170,14 @@ def control_invariant_set(
 
     lifted = np.vstack([np.eye(n), default_gain(model, rest, spread) if gain is None else gain])
     loop = product(model, lifted)
-    origin = rest.deepest(tube_radii(limits.H @ lifted, loop, spread))
+    origin = rest.deepest(tube_radii(limits.A @ lifted, loop, spread))
     limits, powers = limits.about(origin), _powers(loop, max(steps, n))
-    lengths = axis_lengths(Inequalities.joined(*(limits.preimage(lifted @ power) for power in powers[: n + 1])))[0]
+    lengths = axis_lengths(Rows.joined(*(limits.preimage(lifted @ power).tidied() for power in powers[: n + 1])))[0]
     lengths = np.maximum(np.minimum(lengths, rest.lengths[:n]), tube_radii(np.eye(n), loop, spread))
     units = np.append(lengths, np.maximum(np.abs(lifted[n:]) @ lengths, rest.lengths[n:] / _CAP))
-    limits = limits.joined(Inequalities.of(np.vstack([axes, -axes]), np.tile(_CAP * units, 2)))
+    limits = limits.joined(Rows.of(np.vstack([axes, -axes]), np.tile(_CAP * units, 2)).tidied())
     for pushes in (widened(disturbance, _SPARE * lengths), disturbance):  # a flat set has nothing to spare
-        found = gilbert_tan(loop[None], limits.preimage(lifted), pushes, _MAX_STEPS, _MOST_ROWS, verbose)
+        found = gilbert_tan(loop[None], limits.preimage(lifted).tidied(), pushes, _MAX_STEPS, _MOST_ROWS, verbose)
         if found is not None:
             break
     else:
@@ -185,9 +185,9 @@ def control_invariant_set(
             f"Under {'the default gain' if K is None else 'the gain K'}, the disturbances W take the state out of X or "
             "the input out of U, from every state. Pass another K, or a smaller W"
         )
-    terminal, powers = found[0].take(essential(found[0].about(found[1]))), powers[: steps + 1]
-    stages = [limits.lowered(margin) for margin in _tightening(limits.H @ lifted, powers, pushes)[:-1]]
-    plans = _plans(model, stages, terminal.lowered(_tightening(terminal.H, powers, pushes)[-1]), units)
+    terminal, powers = found[0].take(irredundant(found[0].about(found[1]))), powers[: steps + 1]
+    stages = [limits.lowered(margin) for margin in _tightening(limits.A @ lifted, powers, pushes)[:-1]]
+    plans = _plans(model, stages, terminal.lowered(_tightening(terminal.A, powers, pushes)[-1]), units)
     S, to_latent = constrained_zonotope(replace(_boxed(plans, n + m, verbose), c=origin[:n]), _TASK)
     # How a plan answers a move of its first state. With it, `safe_inputs` follows the argument for invariance.
     S._response = to_latent @ (lifted / units[:, None] @ powers).reshape(-1, n)[: plans.latent_dim]

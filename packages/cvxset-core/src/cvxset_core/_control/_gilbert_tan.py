@@ -5,38 +5,38 @@ from __future__ import annotations
 import numpy as np
 
 from .._errors import ConvergenceError
+from .._halfspaces import Rows, implied, point_near
 from .._numerics import PREDICATE, ROUNDING, Array, inverse
 from .._runtime import progress
 from . import _system
-from ._inequalities import Inequalities, implied, point_near
 from ._models import MARGINAL
 from ._polyhedra import Term, support_values
 
 
-def _settles_outside(steady: Array, A: Array, rows: Inequalities, disturbance: Term, center: Array) -> bool:
+def _settles_outside(steady: Array, A: Array, rows: Rows, disturbance: Term, center: Array) -> bool:
     """Whether a constant disturbance has its equilibrium ``steady`` F w clearly outside. Then no state is safe."""
-    H, gain = rows.H, steady @ disturbance[0]
+    H, gain = rows.A, steady @ disturbance[0]
     states = disturbance[1]._support(H @ gain)[1] @ gain.T
     error = 8 * ROUNDING * np.abs(states) @ (np.abs(steady) @ (np.eye(len(A)) + np.abs(A))).T
     allowance = rows.error + (np.abs(H) * (error + PREDICATE * np.abs(states - center))).sum(axis=1)
-    return bool(((H * states).sum(axis=1) > rows.h + allowance).any())
+    return bool(((H * states).sum(axis=1) > rows.b + allowance).any())
 
 
-def earlier_rows(rows: Inequalities, models: Array, disturbance: Term | None) -> Inequalities:
+def earlier_rows(rows: Rows, models: Array, disturbance: Term | None) -> Rows:
     """The points z with M z + F w within the rows, for each model M and each disturbance."""
-    lowered = rows.lowered(support_values(rows.H, disturbance))
-    return Inequalities.joined(*(lowered.preimage(M) for M in models))
+    lowered = rows.lowered(support_values(rows.A, disturbance))
+    return Rows.joined(*(lowered.preimage(M).tidied() for M in models))
 
 
 def gilbert_tan(
     models: Array,
-    rows: Inequalities,
+    rows: Rows,
     disturbance: Term | None,
     max_steps: int,
     limit: int,
     verbose: bool = False,
-    settled: Inequalities | None = None,
-) -> tuple[Inequalities, Array] | None:
+    settled: Rows | None = None,
+) -> tuple[Rows, Array] | None:
     """The rows, followed by those that make them invariant under each model; and a point. None if nothing is left.
 
     A row a x <= b asks for a A x <= b - max a F w one step earlier. If the rows so far imply that one, they imply all
@@ -49,38 +49,38 @@ def gilbert_tan(
     if steady is not None and disturbance is not None:
         middle = disturbance[1]._frame().center
         center = steady @ (disturbance[0] @ middle)
-        if len(rows.h) and _settles_outside(steady, A, rows, disturbance, center):
+        if len(rows.b) and _settles_outside(steady, A, rows, disturbance, center):
             return None
         # An invariant set holds that equilibrium, whose rounding error grows as the dynamics get slower.
         drift = ROUNDING * np.abs(steady) @ (np.abs(center) + np.abs(A) @ np.abs(center))
-        rows = rows._replace(error=rows.error + np.abs(rows.H) @ drift)
+        rows = rows._replace(error=rows.error + np.abs(rows.A) @ drift)
         if len(models) == 1:  # count from it, so that a row through it stays so however its descendants fade
             origin, center, disturbance = center, origin, (disturbance[0], disturbance[1].minus(middle))
     given = rows if settled is None else settled.joined(rows)
     parts, newest = [given.about(origin)], rows.about(origin)
     with progress(verbose, label="steps") as bar:
         for step in range(max_steps):
-            rounding = ROUNDING * np.abs(newest.H) @ (np.abs(A) @ np.abs(center))
+            rounding = ROUNDING * np.abs(newest.A) @ (np.abs(A) @ np.abs(center))
             newest = newest.about(0 * origin)
-            newest = newest._replace(error=np.where(newest.h == 0, 0.0, newest.error) + rounding)
+            newest = newest._replace(error=np.where(newest.b == 0, 0.0, newest.error) + rounding)
             newest = earlier_rows(newest, models, disturbance)
             # A test costs as much as all the rows so far, so tests get rarer, unless the rows multiply.
-            if step >= min(due, max_steps - 1) or len(models) > 1 or not 0 < len(newest.h) <= limit - count:
-                rows, due = Inequalities.joined(*parts), step + 2 + step // 8
+            if step >= min(due, max_steps - 1) or len(models) > 1 or not 0 < len(newest.b) <= limit - count:
+                rows, due = Rows.joined(*parts), step + 2 + step // 8
                 parts, whole = [rows], rows.joined(newest)
                 if steady is None:
                     point = point_near(whole, center)
                     if point is None:
                         return None
                     center = point
-                elif (whole.about(center).h < 0).any():
+                elif (whole.about(center).b < 0).any():
                     return None
                 newest = newest.take(~implied(rows.about(center), newest.about(center)))
-                if not len(newest.h):
-                    added = rows.take(np.arange(len(given.h), len(rows.h)))
-                    return given.joined(added.lowered(-added.H @ origin)), origin + center
+                if not len(newest.b):
+                    added = rows.take(np.arange(len(given.b), len(rows.b)))
+                    return given.joined(added.lowered(-added.A @ origin)), origin + center
             parts.append(newest)
-            count += len(newest.h)
+            count += len(newest.b)
             if count > limit:
                 raise ConvergenceError(_unfinished(models, f"limit={limit} constraints"))
             bar.update()

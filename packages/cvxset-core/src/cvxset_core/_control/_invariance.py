@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import UndecidedError
+from .._halfspaces import Rows, axis_lengths, implied, is_bounded_and_well_scaled, point_near
 from .._numerics import PREDICATE, TIME_LIMIT, Array, Lift, Triplets, normalized
 from .._protocol import ConvexSet
 from .._runtime import checks, until
@@ -16,7 +17,6 @@ from .._sets import BaseSet
 from .._solvers import Region, linear_program
 from . import _models, _system
 from ._gilbert_tan import earlier_rows
-from ._inequalities import Inequalities, axis_lengths, implied, is_bounded_and_well_scaled, point_near
 from ._polyhedra import Term, halfspaces, prepare_for_queries, rows_of, support_values
 from ._series import Series
 from ._shared_summands import contained_after_cancelling
@@ -128,9 +128,9 @@ def _is_control_invariant(
     )
 
 
-def _holds(rows: Inequalities, asked: Inequalities, center: Array, lengths: Array, tol: float) -> bool:
+def _holds(rows: Rows, asked: Rows, center: Array, lengths: Array, tol: float) -> bool:
     """Whether the rows imply others, to ``tol`` of the lengths of the axes and of each row's own distance."""
-    loose = asked.about(center).lowered(-tol / 2 * np.abs(asked.H) @ lengths)
+    loose = asked.about(center).lowered(-tol / 2 * np.abs(asked.A) @ lengths)
     return bool(implied(rows.about(center), loose, tol / 2, every=True).all())
 
 
@@ -155,7 +155,7 @@ def _rows_are_control_invariant(S: BaseSet, system: Steering, tol: float) -> boo
         return None if S.is_bounded else False
     if survey[2]:
         return None
-    steered = system.predecessors(rows.take(np.zeros(len(rows.h), dtype=bool)), rows)
+    steered = system.predecessors(rows.take(np.zeros(len(rows.b), dtype=bool)), rows)
     return steered is not None and _holds(rows, steered, *survey[:2], tol)
 
 

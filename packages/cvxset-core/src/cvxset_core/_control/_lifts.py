@@ -6,23 +6,23 @@ from typing import Any
 
 import numpy as np
 
+from .._halfspaces import Rows
 from .._numerics import Array, Lift, Triplets, row_keys
 from .._runtime import require
-from ._inequalities import Inequalities
 from ._polyhedra import set_class
 
 
-def ranged(rows: Inequalities) -> tuple[Array, Array, Array]:
+def ranged(rows: Rows) -> tuple[Array, Array, Array]:
     """Unit rows as (H, lower, upper), where two opposite rows share one."""
-    lower, kept = np.full(len(rows.h), -np.inf), np.ones(len(rows.h), dtype=bool)
+    lower, kept = np.full(len(rows.b), -np.inf), np.ones(len(rows.b), dtype=bool)
     waiting: dict[bytes, int] = {}
-    for i, (key, opposite) in enumerate(zip(row_keys(rows.H), row_keys(-rows.H))):
+    for i, (key, opposite) in enumerate(zip(row_keys(rows.A), row_keys(-rows.A))):
         j = waiting.pop(opposite, None)
-        if j is not None and np.allclose(rows.H[i], -rows.H[j], rtol=1e-13, atol=1e-15):
-            lower[j], kept[i] = -rows.h[i], False
+        if j is not None and np.allclose(rows.A[i], -rows.A[j], rtol=1e-13, atol=1e-15):
+            lower[j], kept[i] = -rows.b[i], False
         else:
             waiting[key] = i
-    return rows.H[kept], lower[kept], rows.h[kept]
+    return rows.A[kept], lower[kept], rows.b[kept]
 
 
 def constrained_zonotope(lift: Lift, task: str) -> tuple[Any, Any]:

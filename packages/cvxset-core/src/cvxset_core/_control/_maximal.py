@@ -95,7 +95,7 @@ def maximal_invariant_set(
         inputs = None if U is None else _system.state_set("U", U, bounded=False)
         gain = _models.gain(K, n, n if B is None and inputs is None else getattr(inputs, "dim", None))
         models = _models.closed_loops(_models.paired(models, _models.input_matrices(B, n, len(gain))), gain)
-        rows = own if inputs is None else own.joined(rows_of("U", inputs).preimage(gain))
+        rows = own if inputs is None else own.joined(rows_of("U", inputs).preimage(gain).tidied())
     elif B is not None or U is not None:
         raise InputError(
             f"{'U' if B is None else 'B'} was given without the gain K of a feedback u = K x. Pass K, or leave the "
@@ -103,5 +103,5 @@ def maximal_invariant_set(
         )
     _models.require_stable(models)
     found = gilbert_tan(models, rows, disturbance, max_steps, limit, verbose)
-    result: States = empty_like(states) if found is None else subset(states, *found, own=len(own.h))
+    result: States = empty_like(states) if found is None else subset(states, *found, own=len(own.b))
     return result

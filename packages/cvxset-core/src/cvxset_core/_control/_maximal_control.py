@@ -12,14 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import ApproximationWarning, ConvergenceError, InputError, LimitError, MissingPackageError
+from .._halfspaces import Rows, implied, point_near
 from .._numerics import EPS, PREDICATE, SIZE_LIMIT, SOLUTION, STRUCTURE, Array
 from .._protocol import ConvexSet
 from .._runtime import checks, progress
 from .._sets import BaseSet
 from . import _models, _system
 from ._generators import NormBall, as_norm_ball
-from ._inequalities import Inequalities, implied, point_near
-from ._polyhedra import empty_like, halfspaces, irredundant, prepare_for_queries, rows_of, subset, support_values
+from ._polyhedra import empty_like, halfspaces, minimized, prepare_for_queries, rows_of, subset, support_values
 from ._steering import Steering
 from ._steps import common_predecessor, predecessor
 
@@ -46,8 +46,8 @@ def _within(X: BaseSet, S: BaseSet) -> BaseSet:
         S = X._affine_map(np.zeros((X.dim, X.dim)), frame.center)
     elif S.kind != X.kind or S._closed_form_sums:
         hull = S._hull()
-        S = X._cut(*frame.halfspaces_to_world(hull.A, hull.b), *frame.equalities())
-    return irredundant(S)
+        S = X._cut(Rows.of(*frame.halfspaces_to_world(hull.A, hull.b), *frame.equalities()))
+    return minimized(S)
 
 
 def _excess(earlier: BaseSet, S: BaseSet) -> tuple[Array, Array]:
@@ -93,20 +93,20 @@ class _Iteration:
             f"be controlled. {_ANY_SIZE}"
         )
 
-    def _as_set(self, rows: Inequalities | None) -> BaseSet:
+    def _as_set(self, rows: Rows | None) -> BaseSet:
         point = None if rows is None else point_near(rows, np.zeros(self.X.dim))
         return cast(BaseSet, empty_like(self.X) if rows is None or point is None else subset(self.X, rows, point))
 
-    def _row_step(self, safe: Inequalities, target: Inequalities) -> Inequalities | None:
+    def _row_step(self, safe: Rows, target: Rows) -> Rows | None:
         rows = self.system.predecessors(safe, target)
-        if rows is not None and len(rows.h) * _ROW_COST > max(self.limit, 10 * _ROW_COST):
+        if rows is not None and len(rows.b) * _ROW_COST > max(self.limit, 10 * _ROW_COST):
             raise LimitError(
-                f"An iterate is still unbounded, or nearly so, at {len(rows.h)} facets, which is the most that "
+                f"An iterate is still unbounded, or nearly so, at {len(rows.b)} facets, which is the most that "
                 f"limit={self.limit} allows for such a set. Limit the free states on both sides. {_ANY_SIZE}"
             )
         return rows
 
-    def by_rows(self, safe: Inequalities) -> _Bracket:
+    def by_rows(self, safe: Rows) -> _Bracket:
         """Iterate from the constraints."""
         rows = safe
         for _ in self._steps():
@@ -117,17 +117,17 @@ class _Iteration:
             if survey is None or found is None:
                 return empty_like(self.X), None
             margin, earlier, rows = self.tolerance * survey[1], rows, found
-            if _lies_in(earlier, rows.lowered(-np.abs(rows.H) @ margin)):
+            if _lies_in(earlier, rows.lowered(-np.abs(rows.A) @ margin)):
                 break
         return self._as_set(rows), None if _lies_in(earlier, rows) else lambda: self._inner_by_rows(rows, margin)
 
-    def _inner_by_rows(self, outer: Inequalities, margin: Array) -> BaseSet:
+    def _inner_by_rows(self, outer: Rows, margin: Array) -> BaseSet:
         """Iterate with a box of half-widths ``margin`` added to the disturbances, until a step moves by less."""
-        rows: Inequalities | None = outer
+        rows: Rows | None = outer
         steps = self._steps()
         while rows is not None:
             next(steps)
-            target = rows.lowered(np.abs(rows.H) @ margin)
+            target = rows.lowered(np.abs(rows.A) @ margin)
             rows = self._row_step(outer, target)
             if rows is not None and _lies_in(target, rows):
                 break
@@ -180,8 +180,8 @@ class _Iteration:
         return S, bool((excess <= rounding).all())
 
 
-def _lies_in(inner: Inequalities, outer: Inequalities) -> bool:
-    point = point_near(inner, np.zeros(inner.H.shape[1]))
+def _lies_in(inner: Rows, outer: Rows) -> bool:
+    point = point_near(inner, np.zeros(inner.A.shape[1]))
     return point is None or bool(implied(inner.about(point), outer.about(point), 10 * SOLUTION, every=True).all())
 
 

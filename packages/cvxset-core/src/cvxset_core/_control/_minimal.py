@@ -21,14 +21,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import ApproximationWarning, ConvergenceError, InputError, LimitError, NumericalError
+from .._halfspaces import Rows
 from .._numerics import ROUNDING, STRUCTURE, Array, inverse, live_axes, product, row_norms, unit_rows
 from .._protocol import ConvexSet
 from .._runtime import checks
 from .._sets import BaseSet
 from . import _system
 from ._gilbert_tan import gilbert_tan
-from ._inequalities import Inequalities
-from ._polyhedra import Term, halfspaces, irredundant, prepare_for_queries, set_class, support_values
+from ._polyhedra import Term, halfspaces, minimized, prepare_for_queries, set_class, support_values
 from ._series import Cube, Series, widened
 
 if TYPE_CHECKING:
@@ -104,8 +104,8 @@ def _cut_to_invariance(P: BaseSet, A: Array, disturbance: Term, spare: float, li
         count += len(bounds)
         if count > limit:
             raise LimitError(f"The set has more than limit={limit} facets")
-        P = P._cut(rows, bounds, A[:0], bounds[:0]) if len(bounds) else P
-    return irredundant(P)
+        P = P._cut(Rows.of(rows, bounds)) if len(bounds) else P
+    return minimized(P)
 
 
 def _by_hull(
@@ -128,17 +128,19 @@ def _few_facets(Z: Series, A: Array, disturbance: Term, spare: float, gap: float
     n, polytope = len(A), set_class("Polytope", "minimal_invariant_set")
     pushes = widened(disturbance, np.full(n, spare))  # so that rounding cannot undo invariance
     directions, rng = np.vstack([np.eye(n), Z._frame().inverse]), np.random.default_rng(0)
-    rows = Inequalities.of(np.empty((0, n)), np.empty(0))
+    rows = Rows.of(np.empty((0, n)), np.empty(0)).tidied()
     for _ in range(_ROUNDS):
         H = np.vstack([directions, -directions])
         heights = Z._support(H)[0]
         room = np.minimum(_ROOM * (heights + np.roll(heights, len(directions))) / 2, gap / 2 * row_norms(H / scale))
-        found = gilbert_tan(A[None], Inequalities.of(H, heights + room), pushes, _MAX_STEPS, _MOST_FACETS, settled=rows)
+        found = gilbert_tan(
+            A[None], Rows.of(H, heights + room).tidied(), pushes, _MAX_STEPS, _MOST_FACETS, settled=rows
+        )
         if found is None:
             raise NumericalError("Rounding error left nothing of a set around the minimal invariant set")
         rows = found[0]
-        P: BaseSet = polytope(A=rows.H, b=rows.h)
-        if len(rows.h) > _ENOUGH_FACETS:
+        P: BaseSet = polytope(A=rows.A, b=rows.b)
+        if len(rows.b) > _ENOUGH_FACETS:
             break
         probes = rng.normal(size=(_PROBES, n))
         probes *= scale / row_norms(probes)[:, None]

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._errors import LimitError, NumericalError, OperandError
+from .._halfspaces import Rows, irredundant, spans_scales
 from .._numerics import SIZE_LIMIT, Array
 from .._runtime import dispatch, missing, packages
 from .._sets import BaseSet
-from ._inequalities import Inequalities, essential, spans_scales
 
 #: A matrix M and a set S, which stand for M S.
 Term = tuple[Array, BaseSet]
@@ -36,7 +36,7 @@ def halfspaces(name: str, S: BaseSet, limit: int = SIZE_LIMIT) -> tuple[Array, A
     return np.vstack([A, Ae, -Ae]), np.concatenate([b, be, -be])
 
 
-def irredundant(S: BaseSet) -> BaseSet:
+def minimized(S: BaseSet) -> BaseSet:
     """A new set S, rid of redundant halfspaces if it keeps a list of them."""
     getattr(S, "minimize_H_rep", lambda: None)()
     return S
@@ -54,24 +54,23 @@ def support_values(H: Array, term: Term | None) -> Array:
     return np.zeros(len(H)) if term is None or not len(H) else term[1]._support(H @ term[0])[0]
 
 
-def rows_of(name: str, S: BaseSet) -> Inequalities:
+def rows_of(name: str, S: BaseSet) -> Rows:
     """The inequalities of a polyhedral set, which may be empty or unbounded. Given rows cost no solver."""
     given = None if S._closed_form_sums or S._known_empty() else S._known_halfspaces()
     if given is not None:
-        return Inequalities.of(*given)
+        return Rows.of(*given).tidied()
     if S._empty():
-        return Inequalities.of(np.zeros((1, S.dim)), -np.ones(1))
+        return Rows.of(np.zeros((1, S.dim)), -np.ones(1)).tidied()
     if not S.is_bounded:
         S.determine_H_rep()  # type: ignore[attr-defined]
-        return Inequalities.of(*halfspaces(name, S))
+        return Rows.of(*halfspaces(name, S)).tidied()
     H, h = halfspaces(name, S)
-    return Inequalities.of(H, h, np.abs(H) @ S._frame().rounding)
+    return Rows.of(H, h, error=np.abs(H) @ S._frame().rounding).tidied()
 
 
 def empty_like(X: BaseSet) -> Any:
     """The empty set in the class of X."""
-    row = np.zeros((1, X.dim))
-    return X._derived(X._cut(row, -np.ones(1), row[:0], np.empty(0)))
+    return X._derived(X._cut(Rows.impossible(X.dim)))
 
 
 def set_class(name: str, task: str) -> Any:
@@ -87,14 +86,14 @@ def is_exported(S: BaseSet) -> bool:
     return type(S) is dispatch.load(dispatch.EXPORTS, type(S).__name__) and type(S).__name__ in packages.PROVIDERS
 
 
-def subset(X: BaseSet, rows: Inequalities, center: Array, own: int = 0) -> Any:
+def subset(X: BaseSet, rows: Rows, center: Array, own: int = 0) -> Any:
     """The part of X around ``center`` that the rows describe, without redundant ones. The first ``own`` are X's."""
     local = rows.about(center)
-    by_hull = len(rows.h) > _MANY_ROWS and not X._closed_form_sums and not spans_scales(local)
-    kept = np.ones(len(rows.h), dtype=bool) if by_hull else essential(local)
+    by_hull = len(rows.b) > _MANY_ROWS and not X._closed_form_sums and not spans_scales(local)
+    kept = np.isin(np.arange(len(rows.b)), np.arange(len(rows.b)) if by_hull else irredundant(local))
     if is_exported(X) and not X._closed_form_sums and kept.any():
-        S = type(X)(A=rows.H[kept], b=rows.h[kept])  # type: ignore[call-arg]
-        may_be_flat = (local.h[kept] <= 0).sum() > 1 and not spans_scales(local.take(kept))
-        return X._derived(irredundant(S) if by_hull or may_be_flat else S)
+        S = type(X)(A=rows.A[kept], b=rows.b[kept])  # type: ignore[call-arg]
+        may_be_flat = (local.b[kept] <= 0).sum() > 1 and not spans_scales(local.take(kept))
+        return X._derived(minimized(S) if by_hull or may_be_flat else S)
     kept[:own] = False
-    return X._derived(irredundant(X._cut(rows.H[kept], rows.h[kept], rows.H[:0], rows.h[:0])))
+    return X._derived(minimized(X._cut(Rows.of(rows.A[kept], rows.b[kept]))))

@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import InputError, NumericalError
+from .._errors import InputError
+from .._halfspaces import FAR, Rows, axis_lengths, largest_margin, point_near
 from .._numerics import ROUNDING, SOLUTION, STRUCTURE, Array, row_norms, unit_rows
 from .._runtime import require
-from .._solvers import LinearProgram
 from . import _system
-from ._inequalities import FAR, Inequalities, axis_lengths, point_near
 
 _ENOUGH_DEPTH = 0.02  # an equilibrium this far inside the limits, in units of their lengths, is not moved
 _HORIZONS = (1, 4, 16, 64)  # in units of n steps: what the inputs do in that time is the size of a free state
@@ -36,32 +35,34 @@ def _input_effect(model: Array, sizes: Array, steps: int) -> Array:
 class Equilibria(NamedTuple):
     """The pairs z = (x, u) that stay put, as point + directions @ t. ``lengths`` gives a unit to each axis of z."""
 
-    limits: Inequalities
+    limits: Rows
     point: Array
     directions: Array
     lengths: Array
 
     @staticmethod
-    def within(limits: Inequalities, model: Array, push: Array) -> Equilibria | None:
+    def within(limits: Rows, model: Array, push: Array) -> Equilibria | None:
         """Those of x⁺ = model @ z + push, from a point within the limits near the origin. None if there is none."""
         n, size = model.shape
         drift = model - np.eye(n, size)
         drift[np.abs(drift) <= ROUNDING * np.eye(n, size)] = 0.0
-        still = Inequalities.of(np.vstack([drift, -drift]), np.append(-push, push), ROUNDING * np.abs([*push, *push]))
+        still = Rows.of(
+            np.vstack([drift, -drift]), np.append(-push, push), error=ROUNDING * np.abs([*push, *push])
+        ).tidied()
         point = point_near(limits.joined(still), np.zeros(size))
         if point is None:
             return None
         local = limits.about(point)
-        of_states = local.take(~local.H[:, n:].any(axis=1))
-        short, long = axis_lengths(local.joined(of_states.preimage(np.eye(size, n) @ model)))
+        of_states = local.take(~local.A[:, n:].any(axis=1))
+        short, long = axis_lengths(local.joined(of_states.preimage(np.eye(size, n) @ model).tidied()))
         short[:n] = np.maximum(short[:n], np.minimum(long[:n], _input_effect(model, short[n:], n)))
         lengths = np.where(long < FAR * short, long, short)
         # A state with no limit, or with one that the inputs come nowhere near, has the size that they can give it.
         reached = _input_effect(model, lengths[n:], _HORIZONS[-1] * n)
         reached = np.where(reached > 0, reached, np.minimum(lengths[:n], FAR * reached.max() or np.inf))
-        free = ~(of_states.H[:, :n].any(axis=0) | (of_states.H[:, :n] @ model[:, :n]).any(axis=0))
+        free = ~(of_states.A[:, :n].any(axis=0) | (of_states.A[:, :n] @ model[:, :n]).any(axis=0))
         lengths[:n] = np.where(free | (lengths[:n] > FAR * reached), reached, lengths[:n])
-        limits = limits._replace(error=limits.error + SOLUTION * np.abs(limits.H) @ lengths)
+        limits = limits._replace(error=limits.error + SOLUTION * np.abs(limits.A) @ lengths)
         rows, offsets = unit_rows(drift * lengths, drift @ point + push)
         left, values, right = np.linalg.svd(rows)
         rank = int((values > STRUCTURE).sum())
@@ -71,18 +72,15 @@ class Equilibria(NamedTuple):
     def deepest(self, margins: Array) -> Array:
         """One that is well inside the limits, after these margins, and no farther from ``point`` than that needs."""
         local = self.limits.about(self.point)
-        units = np.abs(local.H) @ self.lengths
-        H, h = local.H @ self.directions / units[:, None], (local.h - margins) / units
+        units = np.abs(local.A) @ self.lengths
+        H, h = local.A @ self.directions / units[:, None], (local.b - margins) / units
         moves = row_norms(H) > STRUCTURE
         if (h[moves] >= _ENOUGH_DEPTH).all():
             return self.point
-        H, h, free = H[moves], h[moves], np.full(H.shape[1], np.inf)
-        rows, lower, upper = np.column_stack([H, np.ones(len(h))]), np.append(-free, -np.inf), np.append(free, 0.5)
-        best = LinearProgram(rows, np.full(len(h), -np.inf), h, lower, upper).maximize(np.eye(len(lower))[-1])
-        if best is None:
-            raise NumericalError("HiGHS found no point of a region that is known to have one")
-        near = point_near(Inequalities.of(H, h - best.x[-1] + 0.1 * abs(best.x[-1])), np.zeros(len(free)))
-        return self.point + self.directions @ (best.x[:-1] if near is None else near)
+        H, h = H[moves], h[moves]
+        best = largest_margin(Rows.of(H, h), most=0.5)
+        near = point_near(Rows.of(H, h - best.margin + 0.1 * abs(best.margin)).tidied(), np.zeros(H.shape[1]))
+        return self.point + self.directions @ (best.point if near is None else near)
 
 
 def tube_radii(rows: Array, loop: Array, spread: Array) -> Array:
@@ -99,9 +97,9 @@ def tube_radii(rows: Array, loop: Array, spread: Array) -> Array:
 
 def _lqr_gains(model: Array, rest: Equilibria) -> Iterator[tuple[Array, Array]]:
     """Gains under Bryson's weights, which do not depend on units, each with a factor L of its ellipsoid L (ball)."""
-    n, local = len(model), rest.limits.about(rest.deepest(np.zeros(len(rest.limits.h))))
+    n, local = len(model), rest.limits.about(rest.deepest(np.zeros(len(rest.limits.b))))
     with np.errstate(divide="ignore"):
-        limited = 1 / np.abs(local.H[local.h > 0] / local.h[local.h > 0, None]).max(axis=0, initial=0.0)
+        limited = 1 / np.abs(local.A[local.b > 0] / local.b[local.b > 0, None]).max(axis=0, initial=0.0)
     inputs = np.where(limited[n:] < FAR * rest.lengths[n:], limited[n:], rest.lengths[n:])
     for horizon, effort in combinations(_HORIZONS, _EFFORTS):
         reached = _input_effect(model, inputs, horizon * n)
@@ -123,9 +121,9 @@ def default_gain(model: Array, rest: Equilibria, spread: Array) -> Array:
     n, scored = len(model), []
     for K, factor in _lqr_gains(model, rest):
         lifted = np.vstack([np.eye(n), K])
-        rows, loop = rest.limits.H @ lifted, model @ lifted
+        rows, loop = rest.limits.A @ lifted, model @ lifted
         margins = tube_radii(rows, loop, spread)
-        room = rest.limits.about(rest.deepest(margins)).h
+        room = rest.limits.about(rest.deepest(margins)).b
         used = (room > 0) | (margins > 0)
         with np.errstate(divide="ignore"):
             load = float((margins[used] / np.maximum(room[used], 0.0)).max(initial=0.0))

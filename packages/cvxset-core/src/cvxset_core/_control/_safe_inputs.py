@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 
 from .._errors import ApproximationWarning, LimitError, NumericalError, OperandError, UnboundedSetError, UndecidedError
 from .._geometry import with_distance
+from .._halfspaces import Rows, axis_lengths, point_near
 from .._numerics import PREDICATE, ROUNDING, SOLVER, STRUCTURE, Array, Lift, Triplets, normalized, product
 from .._protocol import ConvexSet
 from .._runtime import checks, until
 from .._sets import BaseSet
 from .._solvers import linear_program
 from . import _models, _system
-from ._inequalities import Inequalities, axis_lengths, point_near
 from ._lifts import constrained_zonotope
 from ._polyhedra import Term, empty_like, is_exported, rows_of, support_values
 from ._steering import Steering
@@ -40,8 +40,8 @@ def _box(U: BaseSet, lower: Array, upper: Array) -> Any:
     """A box within U, in its class."""
     if np.isfinite([lower, upper]).all() and is_exported(U):
         return U._derived(type(U)(lb=lower, ub=upper))  # type: ignore[call-arg]
-    H, h, _ = Inequalities.of(np.vstack([np.eye(U.dim), -np.eye(U.dim)]), np.append(upper, -lower))
-    return U._derived(U._cut(H, h, H[:0], h[:0]))
+    H, h, _, _ = Rows.of(np.vstack([np.eye(U.dim), -np.eye(U.dim)]), np.append(upper, -lower)).tidied()
+    return U._derived(U._cut(Rows.of(H, h)))
 
 
 class _ByRows:
@@ -49,14 +49,14 @@ class _ByRows:
 
     def __init__(self, S: BaseSet, A: Array, B: Array, U: BaseSet, disturbance: Term | None) -> None:
         rows, self.U, self.inputs = rows_of("S", S), U, rows_of("U", U)
-        self.rows, self.gains = rows.lowered(support_values(rows.H, disturbance)), product(rows.H, B)
+        self.rows, self.gains = rows.lowered(support_values(rows.A, disturbance)), product(rows.A, B)
         survey = Steering(np.hstack([A, B])[None], self.inputs, disturbance).survey(rows)
         # What ``tol`` refers to. If no state of S has an input, the boundary cannot be ridden, and needs no allowance.
         lengths = np.zeros(S.dim) if survey is None else S._frame().scale if survey[2] else survey[1]
-        self.units = np.abs(rows.H) @ lengths
+        self.units = np.abs(rows.A) @ lengths
 
     def __call__(self, drift: Array, tol: float) -> Any:
-        H, h, error = self.rows
+        H, h, _, error = self.rows
         room = h - H @ drift + error + ROUNDING * (np.abs(h) + np.abs(H) @ np.abs(drift))
         found = self._within(room)
         if found is None and tol and self._within(room + tol * self.units) is not None:
@@ -70,12 +70,12 @@ class _ByRows:
 
     def _within(self, room: Array) -> Any:
         """A function that makes the set of inputs with these bounds, or None if it is empty."""
-        rows = Inequalities.of(self.gains, room)
-        H, h, _ = every = rows.joined(self.inputs)
+        rows = Rows.of(self.gains, room).tidied()
+        H, h, _, _ = every = rows.joined(self.inputs)
         if self.U.dim > 1:
             if point_near(every, np.zeros(self.U.dim)) is None:
                 return None
-            return lambda: self.U._derived(self.U._cut(rows.H, rows.h, H[:0], h[:0]))
+            return lambda: self.U._derived(self.U._cut(Rows.of(rows.A, rows.b)))
         lower, upper = -h[H[:, 0] < 0].min(initial=np.inf), h[H[:, 0] > 0].min(initial=np.inf)
         return (lambda: _box(self.U, np.array([lower]), np.array([upper]))) if H.all() and lower <= upper else None
 
@@ -90,7 +90,7 @@ class _ByPrograms:
         (n, m), (count, size), inputs = B.shape, target.A.shape, rows_of("U", U)
         self.U, self.scale, self.center, self.first = U, scale, target.c, len(offsets) * size
         effect = np.abs(B / scale[:, None]).max(axis=0)
-        self.units = axis_lengths(inputs.joined(Inequalities.of(np.diag(effect), np.ones(m))))[0]
+        self.units = axis_lengths(inputs.joined(Rows.of(np.diag(effect), np.ones(m)).tidied()))[0]
         parts: list[tuple[int, int, Triplets | Array]] = []
         sides = []
         for i, offset in enumerate(offsets):
@@ -101,8 +101,8 @@ class _ByPrograms:
                 (row + n, i * size, target.A),
             ]
             sides += [np.tile(offset / scale, (2, 1)), np.array([target.row_lower, target.row_upper])]
-        parts.append((len(offsets) * (count + n), self.first, inputs.H * self.units))
-        low, high = np.hstack([*sides, np.array([np.full(len(inputs.h), -np.inf), inputs.h])])
+        parts.append((len(offsets) * (count + n), self.first, inputs.A * self.units))
+        low, high = np.hstack([*sides, np.array([np.full(len(inputs.b), -np.inf), inputs.b])])
         total, free = self.first + m + n, np.full(m + n, np.inf)
         lower, upper = (
             np.append(np.tile(b, len(offsets)), f) for b, f in ((target.lower, -free), (target.upper, free))

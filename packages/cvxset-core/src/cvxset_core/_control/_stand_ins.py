@@ -11,6 +11,7 @@ from typing import Callable
 import numpy as np
 
 from .._errors import StandInWarning
+from .._halfspaces import Rows
 from .._numerics import STAND_IN, Array, unit_rows
 from .._runtime import warn
 from .._sets import BaseSet
@@ -79,7 +80,7 @@ class StandIns:
             S, (H, h) = step(None), unit_rows(*rows)
             far = (h >= _FAR) & H.any(axis=1)
             if S._polyhedral and far.any():
-                S = S._derived(S._cut(H[~far], h[~far], H[:0], h[:0]), X)
+                S = S._derived(S._cut(Rows.of(H[~far], h[~far])), X)
                 if S._empty() or (S._support(H[far])[0] <= h[far]).all():
                     return S
         self._check("X", np.eye(X.dim), X)

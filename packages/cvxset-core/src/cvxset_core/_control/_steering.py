@@ -10,26 +10,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics import PREDICATE, Array
+from .._errors import LimitError
+from .._halfspaces import Rows, axis_lengths, eliminate, irredundant, is_bounded_and_well_scaled, point_near
+from .._numerics import PREDICATE, SIZE_LIMIT, SOLUTION, Array, Mask
 from ._gilbert_tan import earlier_rows
-from ._inequalities import Inequalities, axis_lengths, is_bounded_and_well_scaled, point_near, without_last_axis
 from ._polyhedra import Term
+
+_NEGLIGIBLE = 5 * SOLUTION
+
+
+def _last_input(rising: Mask, falling: Mask) -> int:
+    count = np.count_nonzero(rising[:, -1]) * np.count_nonzero(falling[:, -1])
+    if count > SIZE_LIMIT // 10:
+        raise LimitError(f"Eliminating an input from an unbounded set would make {count} rows")
+    return int(rising.shape[1] - 1)
 
 
 class Steering(NamedTuple):
     """The models [A B] of x⁺ = A x + B u + F w, the inequalities of U, and the disturbances."""
 
     models: Array
-    inputs: Inequalities
+    inputs: Rows
     disturbance: Term | None
 
-    def pairs(self, states: Inequalities, target: Inequalities) -> Inequalities:
+    def pairs(self, states: Rows, target: Rows) -> Rows:
         """The pairs (x, u), for x within ``states``, whose successors are all in the target."""
         n, axes = self.models.shape[1], np.eye(self.models.shape[2])
         steered = earlier_rows(target, self.models, self.disturbance)
-        return states.preimage(axes[:n]).joined(self.inputs.preimage(axes[n:]), steered)
+        return states.preimage(axes[:n]).tidied().joined(self.inputs.preimage(axes[n:]).tidied(), steered)
 
-    def survey(self, rows: Inequalities) -> tuple[Array, Array, bool] | None:
+    def survey(self, rows: Rows) -> tuple[Array, Array, bool] | None:
         """A state with an input that keeps it in the set, the lengths of the axes there, and whether hulls suit it."""
         n, pairs = self.models.shape[1], self.pairs(rows, rows)
         point = point_near(pairs, np.zeros(self.models.shape[2]))
@@ -45,12 +55,15 @@ class Steering(NamedTuple):
             not 0 < effect < PREDICATE and all(is_bounded_and_well_scaled(*part) for part in parts),
         )
 
-    def predecessors(self, states: Inequalities, target: Inequalities) -> Inequalities | None:
+    def predecessors(self, states: Rows, target: Rows) -> Rows | None:
         """Those of the states that have such an input, or None if there are none."""
         rows = self.pairs(states, target)
         point = point_near(rows, np.zeros(self.models.shape[2]))
         if point is None:
             return None
-        for size in range(len(point), self.models.shape[1], -1):
-            rows = without_last_axis(rows, point[:size])
-        return rows
+
+        def prune(rows: Rows, _: bool) -> Rows:
+            rows = rows.tidied()
+            return rows.take(irredundant(rows.about(point[: rows.dim]), few=True))
+
+        return eliminate(rows, len(point) - self.models.shape[1], _last_input, prune, _NEGLIGIBLE)

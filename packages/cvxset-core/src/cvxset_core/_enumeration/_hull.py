@@ -23,7 +23,7 @@ from ._incidence import Contacts, contacts, edges, maximal_sets
 from ._monotone_chain import polygon
 from ._qhull import QUICK_CELLS, Triangulation, check_closure, triangulate, upper_bound
 
-_MARGIN = 4  # a plane through inexact points misses another such point by a few times their error
+PLANE_MARGIN = 4  # a plane through inexact points misses another such point by a few times their error
 _LOW_DIM = 4  # up to here a triangulation is never much larger than the facets that it divides
 _HIGH_DIM = 10  # beyond this, Qhull is the slower engine even on generic points
 _CROWDED = 150  # Qhull is avoided where one facet may take more cells than this
@@ -151,7 +151,7 @@ def convex_hull(points: Array, resolution: float, limit: int = SIZE_LIMIT, verbo
     Facets that are coplanar to that resolution are one facet, and a point that near to a face's interior is no
     vertex. Raises LimitError for more than ``limit`` facets, and NumericalError if no method passes its checks.
     """
-    dim, tol = points.shape[1], _MARGIN * resolution
+    dim, tol = points.shape[1], PLANE_MARGIN * resolution
     if dim > 2:
         with _explained(points, limit, verbose) as bar:
             hull = _enumerate(points, tol, limit, bar)
@@ -170,7 +170,7 @@ def convex_hull(points: Array, resolution: float, limit: int = SIZE_LIMIT, verbo
 def extreme_points(points: Array, resolution: float) -> Indices:
     """The vertices among points as for ``convex_hull``, in any dimension. Facets are listed only if cheap."""
     count, dim = points.shape
-    tol = _MARGIN * resolution
+    tol = PLANE_MARGIN * resolution
     if dim <= 2:
         return convex_hull(points, resolution, count).vertices
     if dim <= 6 or (dim <= _HIGH_DIM and upper_bound(count, dim) <= 20 * count):

@@ -86,11 +86,15 @@ class Frame:
         """The dimension of the affine hull."""
         return int(self.basis.shape[1])
 
+    @property
+    def local_rounding(self) -> float:
+        """The rounding error of a local coordinate."""
+        return min(float((np.abs(self.inverse) @ self.rounding).max(initial=0.0)), _COARSEST)
+
     @cached_property
     def resolution(self) -> float:
         """The local distance under which two points or planes cannot be told apart."""
-        rounding = float((np.abs(self.inverse) @ self.rounding).max(initial=0.0))
-        return min(max(STRUCTURE, rounding), _COARSEST)
+        return max(STRUCTURE, self.local_rounding)
 
     @property
     def is_speck(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._enumeration import grow_hull, local_support, refine_hull
 from .._errors import LimitError, PrecisionWarning
+from .._halfspaces import Rows, new_rows
 from .._numerics import (
     MAGNIFICATION,
     PREDICATE,
@@ -172,9 +173,7 @@ def _witness_by_rows(outer: Representation, inner: Representation, A: Array, b: 
     """Compare the support of ``inner`` with each halfspace A x <= b of ``outer``."""
     own = inner._known_halfspaces() if len(b) > _FEW_ROWS and inner._bounded() else None
     if own is not None:  # a row that both sets have, as two steps of an iteration do, needs no program
-        shared = {row.tobytes() for row in np.column_stack(own)}
-        new = np.array([row.tobytes() not in shared for row in np.column_stack([A, b])])
-        A, b = A[new], b[new]
+        A, b, _, _ = new_rows(Rows.of(A, b), Rows.of(*own))
     if not len(b):
         return None
     values, points = inner._support(A)

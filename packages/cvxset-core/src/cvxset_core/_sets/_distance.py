@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from .._enumeration import convex_hull
 from .._errors import LimitError
+from .._halfspaces import Rows
 from .._numerics import Array, Frame, Lift, difference, row_keys, row_norms, tolerance_near_origin
 from ._representation import Representation
 
@@ -55,15 +57,15 @@ class _Difference(Representation):
 def _within_box(X: Representation, Y: Representation, margin: Array) -> Representation:
     """The part of X within a margin of the bounding box of Y."""
     (lb, ub), axes = Y._bounds(), np.eye(X.dim)
-    return X._cut(np.vstack([axes, -axes]), np.concatenate([ub + margin, margin - lb]), axes[:0], lb[:0])
+    return X._cut(Rows.of(np.vstack([axes, -axes]), np.concatenate([ub + margin, margin - lb])))
 
 
 def overlap(X: Representation, Y: Representation, tol: float) -> bool:
     """Whether two non-empty sets have a point in common, to the tolerance."""
     X, Y = (Y, X) if X._bounded() else (X, Y)
     if not Y._bounded():
-        A, b = Y._known_halfspaces() or ((), ())
-        return not X._cut(A, b, A[:0], b[:0])._empty()  # type: ignore[arg-type]
+        A, b = cast("tuple[Array, Array]", Y._known_halfspaces())  # an unbounded set has them
+        return not X._cut(Rows.of(A, b))._empty()
     if not X._bounded():
         X = _within_box(X, Y, max(tol, 1.0) * Y._frame().slack(1.0))
         if X._empty():

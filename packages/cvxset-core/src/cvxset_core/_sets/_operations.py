@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError, OperandError, UnboundedSetError
+from .._halfspaces import Rows
 from .._numerics import Array, Indices, inverse
 from .._protocol import ConvexSet
 from .._runtime import checks, dispatch, warn_of_stand_in
@@ -223,8 +224,7 @@ class Operations(Measures):
             return self._derived(self, Y)
         if not Y._bounded() and self._bounded():
             checks.option("method", method, (None, "exact", *_SIDES))
-            row = np.zeros((1, self.dim))
-            return self._derived(self._cut(row, -np.ones(1), row[:0], np.empty(0)), Y)
+            return self._derived(self._cut(Rows.impossible(self.dim)), Y)
         difference: Self = self._by_rule("minus", Y, method)
         return difference
 
@@ -259,11 +259,9 @@ class Operations(Measures):
         >>> round(Polytope(lb=[0, 0], ub=[1, 1]).intersection_with_halfspaces([1, 1], 1).volume(), 9)
         0.5
         """
-        if checks.is_sparse(A):
-            sparse = checks.sparse_constraints(("A", "b"), A, b, self.dim)
-            return self._derived(self._cut_sparse(*sparse, False)._limited(self, sparse))
-        rows, bounds = checks.constraints(("A", "b"), A, b, self.dim)
-        return self._derived(self._cut(rows, bounds, rows[:0], bounds[:0])._limited(self, (rows, bounds)))
+        read = checks.sparse_constraints if checks.is_sparse(A) else checks.constraints
+        rows = Rows.of(*read(("A", "b"), A, b, self.dim))
+        return self._derived(self._cut(rows)._limited(self, rows))
 
     def intersection_with_affine_set(self: Self, Ae: ArrayLike, be: ArrayLike) -> Self:
         """The part of the set with Ae x = be, for Ae (m, n) and be (m,). Exact, for ellipsoids too.
@@ -274,11 +272,9 @@ class Operations(Measures):
         >>> Ellipsoid(c=[0, 0], r=5).intersection_with_affine_set([0, 1], 3).extreme([1, 0]).round(9)
         array([[4., 3.]])
         """
-        if checks.is_sparse(Ae):
-            sparse = checks.sparse_constraints(("Ae", "be"), Ae, be, self.dim, equality=True)
-            return self._derived(self._cut_sparse(*sparse, True)._limited(self, sparse))
-        rows, values = checks.constraints(("Ae", "be"), Ae, be, self.dim, equality=True)
-        return self._derived(self._cut(rows[:0], values[:0], rows, values)._limited(self, (rows, values)))
+        read = checks.sparse_constraints if checks.is_sparse(Ae) else checks.constraints
+        rows = Rows.equalities(*read(("Ae", "be"), Ae, be, self.dim, equality=True))
+        return self._derived(self._cut(rows)._limited(self, rows))
 
     @overload
     def intersection_under_inverse_affine_map(self, Q: Absorbing[T], R: ArrayLike) -> T: ...

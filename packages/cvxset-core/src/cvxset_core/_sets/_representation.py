@@ -17,7 +17,6 @@ from .._enumeration import Hull, grow_hull, local_support
 from .._errors import EmptySetError, NumericalError, OperandError
 from .._geometry import (
     Membership,
-    chebyshev_ball,
     contains_by_support,
     enclosing_ellipsoid,
     inscribed_ellipsoid,
@@ -28,6 +27,7 @@ from .._geometry import (
     sample_in_halfspaces,
     wolfe,
 )
+from .._halfspaces import Rows, chebyshev_ball, feasible_region
 from .._numerics import (
     EXACT,
     SIZE_LIMIT,
@@ -37,7 +37,6 @@ from .._numerics import (
     Frame,
     Lift,
     Mask,
-    Triplets,
     frame_from_support,
     left_inverse,
     product,
@@ -201,7 +200,7 @@ class Representation(ABC):
 
     def _find_region(self) -> Region | None:
         lift = self._lift()
-        return Region.of(lift, self._chosen("socp" if lift.balls else "lp"), self._carried().radii)
+        return feasible_region(lift, self._chosen("socp" if lift.balls else "lp"), self._carried().radii)
 
     def _find_empty(self) -> bool:
         return self._has_lift and self._cached("region", self._find_region) is None
@@ -424,15 +423,10 @@ class Representation(ABC):
             return dispatch.apply("preimage", self, self, M)
         across = identity - product(M, solved)
         across = across[~solved.any(axis=0)]
-        return self._cut(identity[:0], np.empty(0), across, np.zeros(m - n))._affine_map(solved, np.zeros(n))
+        return self._cut(Rows.equalities(across, np.zeros(m - n)))._affine_map(solved, np.zeros(n))
 
-    def _cut_sparse(self: Self, A: Triplets, b: Array, equal: bool) -> Self:
-        """`_cut` by a sparse matrix of inequalities, or of equalities."""
-        rows, none = (A.dense(), b), (np.empty((0, self.dim)), b[:0])
-        return self._cut(*none, *rows) if equal else self._cut(*rows, *none)
-
-    def _cut(self: Self, A: Array, b: Array, Ae: Array, be: Array) -> Self:
-        """The part of the set with A x <= b and Ae x = be."""
+    def _cut(self: Self, rows: Rows) -> Self:
+        """The part of the set that meets the rows, which are dense or sparse, and carry no error."""
         raise OperandError(
             f"{type(self).__name__} cannot be cut by halfspaces or equalities. "
             "Cut its polytopic_inner_approximation() or polytopic_outer_approximation()"

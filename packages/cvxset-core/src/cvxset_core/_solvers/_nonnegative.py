@@ -34,15 +34,15 @@ def lawson_hanson(columns: Array, target: Array, steps: int) -> Array:
 
 
 @cache
-def _scipy_is_accurate() -> bool:
-    """SciPy 1.12 to 1.14 solve the normal equations, which lose half the digits."""
+def has_compiled_nnls() -> bool:
+    """Whether SciPy's solver is of use. In 1.12 to 1.14 it solves the normal equations, which lose half the digits."""
     return require("scipy").__version__.split(".")[:2] not in (["1", "12"], ["1", "13"], ["1", "14"])
 
 
 def nonnegative_least_squares(columns: Array, target: Array) -> Array:
     """The weights >= 0 with which the columns come nearest to the target. The caller checks them."""
     steps = 30 * len(target) + 100
-    if _scipy_is_accurate():
+    if has_compiled_nnls():
         with suppress(RuntimeError):
             return np.asarray(require("scipy.optimize").nnls(columns, target, maxiter=steps)[0])
     return lawson_hanson(columns, target, steps)

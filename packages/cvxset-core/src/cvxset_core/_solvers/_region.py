@@ -1,15 +1,13 @@
-"""Feasibility and support of a lifted set, on whichever solver fits: HiGHS, Clarabel, or the user's own."""
+"""The support of a lifted set, on whichever solver fits: HiGHS, Clarabel, or the user's own."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import NumericalError
-from .._numerics import PREDICATE, ROUNDING, SOLUTION, SOLVER, Array, Indices, Lift, Triplets, normalized, row_norms
+from .._numerics import SOLUTION, Array, Indices, Lift, row_norms
 from .._runtime import require
 from ._conic import solve_conic
 from ._constraints import latent_constraints
@@ -68,71 +66,12 @@ def conic_form(lift: Lift) -> ConicForm:
     )
 
 
-def _least_violation(lift: Lift) -> Array:
-    """The latent vector within its bounds that violates the rows least."""
-    m, size = lift.A.shape
-    ones, free = np.ones((m, 1)), np.full(m, np.inf)
-    elastic = LinearProgram(
-        Triplets.assemble((2 * m, size + 1), [(0, 0, lift.A), (0, size, ones), (m, 0, lift.A), (m, size, -ones)]),
-        np.concatenate([lift.row_lower, -free]),
-        np.concatenate([free, lift.row_upper]),
-        np.append(lift.lower, 0.0),
-        np.append(lift.upper, np.inf),
-    )
-    best = elastic.maximize(np.append(np.zeros(size), -1.0))
-    if best is None:
-        raise NumericalError("HiGHS found no point of a region that is known to have one")
-    return best.x[:size]
-
-
-def _violation(lift: Lift, xi: Array) -> float:
-    rows = lift.A.dot(xi)
-    return float(np.maximum(lift.row_lower - rows, rows - lift.row_upper).max(initial=0.0))
-
-
-def _through(lift: Lift, xi: Array) -> Lift:
-    """The lift with each row's bounds moved just enough to admit xi."""
-    rows = lift.A.dot(xi)
-    shift = rows - np.clip(rows, lift.row_lower, lift.row_upper)
-    return replace(lift, row_lower=lift.row_lower + shift, row_upper=lift.row_upper + shift)
-
-
 class Region:
     """The non-empty region of a lift, with a solver that stays warm between queries."""
 
-    def __init__(self, lift: Lift, program: LinearProgram | None = None) -> None:
+    def __init__(self, lift: Lift) -> None:
         self.lift = lift
-        self._program = program or linear_program(lift)
-
-    @staticmethod
-    def of(lift: Lift, args: Mapping[str, Any] | None = None, error: Array | float = 0.0) -> Region | None:
-        """The region, or None if it is empty. ``args`` are a user's arguments for CVXPY.
-
-        Rows that miss each other by no more than rounding error, with the ``error`` that x carries, are made to meet,
-        so that a flat set does not turn out empty. HiGHS alone would magnify that error by a small coefficient.
-        """
-        lift = normalized(lift)
-        if (lift.lower > lift.upper).any() or (lift.row_lower > lift.row_upper).any():
-            return None
-        region, nothing = Region(lift), np.zeros((1, lift.latent_dim))
-        origin_fits = (np.concatenate([lift.lower, -lift.upper, lift.row_lower, -lift.row_upper]) <= 0).all()
-        if origin_fits or not (lift.A.shape[0] or lift.balls):
-            return region
-        if lift.balls or args is not None:
-            return None if region._maximizers(nothing, args) is None else region
-        try:
-            found = region._maximizers(nothing, None)
-        except NumericalError:  # the least violation decides then, as its program is always feasible
-            found = None
-        sizes = np.abs(lift.G).sum(axis=1)
-        errors = ROUNDING * np.abs(lift.c) + error
-        # A speck cut from a large set is far from the origin for its size, but its rows are those of the large set.
-        allowance = min(4 * float((errors[sizes > 0] / sizes[sizes > 0]).max(initial=0.0)), PREDICATE)
-        xi = np.clip(_least_violation(lift) if found is None else found[0], lift.lower, lift.upper)
-        violation = _violation(lift, xi)
-        if found is None and violation > SOLVER / 10 + allowance:
-            return None
-        return region if found is not None and violation <= 10 * SOLUTION else Region(_through(lift, xi))
+        self._program = linear_program(lift)
 
     @property
     def rounding(self) -> Array:
@@ -141,7 +80,7 @@ class Region:
 
     def latent(self, costs: Array, args: Mapping[str, Any] | None = None) -> Array:
         """For each row of ``costs``, a latent vector that maximises it."""
-        found = self._maximizers(costs, args)
+        found = self.maximizers(costs, args)
         if found is None:
             raise failure("The solver found no point of a set that is not empty", args)
         return found
@@ -154,7 +93,8 @@ class Region:
             vectors[group] = self.latent(eta[group] @ G, args) @ G.T + self.lift.c
         return np.einsum("ij,ij->i", eta, vectors), vectors
 
-    def _maximizers(self, costs: Array, args: Mapping[str, Any] | None) -> Array | None:
+    def maximizers(self, costs: Array, args: Mapping[str, Any] | None) -> Array | None:
+        """`latent`, or None if the solver finds no point."""
         maximize = self._maximizer(args)
         found = np.empty_like(costs)
         for i, cost in enumerate(costs):

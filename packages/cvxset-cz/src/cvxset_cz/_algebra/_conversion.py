@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cvxset_core._enumeration import convex_hull
-from cvxset_core._geometry import interior
+from cvxset_core._halfspaces import Rows, interior
 from cvxset_core._numerics import (
     EXACT,
     SOLUTION,
@@ -68,7 +68,7 @@ def from_halfspaces(
 
 def from_facets(A: Array, b: Array, inside: Array) -> CGRep | None:
     """The bounded set A y <= b of low dimension, with one slack a facet. None if it proves to have no interior."""
-    found = interior(A, b, A[:0], b[:0], inside)
+    found = interior(Rows.of(A, b), inside)
     if found is None or found.frame.rank < A.shape[1]:
         return None
     frame = found.frame

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from cvxset_core import Lift, NumericalError
-from cvxset_core._geometry import Interior, interior
+from cvxset_core._halfspaces import Interior, Rows, interior
 from cvxset_core._numerics import PREDICATE, Array, Triplets, complement, row_norms
 from cvxset_core._runtime import require, undecided
 from cvxset_core._solvers import LinearProgram, Region, nearest_first
@@ -78,7 +78,7 @@ def violated_normal(X: Lift, inner: Lift, margin: float, deadline: float) -> Arr
 
 def _latent_interior(X: Lift) -> Interior:
     axes = np.eye(X.latent_dim)
-    found = interior(np.vstack([axes, -axes]), np.concatenate([X.upper, -X.lower]), X.A.dense(), X.row_upper)
+    found = interior(Rows.of(np.vstack([axes, -axes]), np.concatenate([X.upper, -X.lower]), X.A.dense(), X.row_upper))
     if found is None:
         raise NumericalError("No latent vector was found for a set that is not empty")
     return found

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cvxset_core import EmptySetError, Lift, NumericalError
+from cvxset_core._halfspaces import feasible_region
 from cvxset_core._numerics import (
     ROUNDING,
     SOLUTION,
@@ -170,7 +171,9 @@ def _remove_by_programs(system: _System) -> None:
 
 def _region(A: Array, b: Array, radii: Array) -> Region:
     used = A.any(axis=1)
-    region = Region.of(Lift.create(np.empty((0, len(radii))), np.empty(0), -radii, radii, A[used], b[used], b[used]))
+    region = feasible_region(
+        Lift.create(np.empty((0, len(radii))), np.empty(0), -radii, radii, A[used], b[used], b[used])
+    )
     if region is None:
         raise EmptySetError("An empty set has no reduction")
     return region

@@ -9,7 +9,7 @@ import numpy as np
 
 from cvxset_core import BaseSet
 from cvxset_core._enumeration import local_support
-from cvxset_core._geometry import interior
+from cvxset_core._halfspaces import Rows, interior
 from cvxset_core._numerics import PREDICATE, SOLUTION, STRUCTURE, Array, Frame, complement, row_norms
 
 from .._ellipsoid import Ellipsoid
@@ -76,7 +76,7 @@ def preimage_intersection(X: Ellipsoid, Y: BaseSet, R: Array) -> Any:
     if X._empty() or Y._empty():
         return Ellipsoid._from_pair(None, X.dim)
     Ae, be = Y._frame().equalities()
-    part = X._cut(R[:0], be[:0], Ae @ R, be)
+    part = X._cut(Rows.equalities(Ae @ R, be))
     image = part.affine_map(R)
     if Y.contains(image, tol=STRUCTURE):
         return part
@@ -94,7 +94,7 @@ def _part_near(X: Ellipsoid, Y: BaseSet) -> BaseSet:
     # The cut is made in the box's own units, where no side of it looks like a stand-in for infinity.
     unit, zero = 2.0 ** np.round(np.log2(half_widths)), np.zeros(X.dim)
     sides = np.concatenate([(half_widths + X._c) / unit, (half_widths - X._c) / unit])
-    part = Y._affine_map(axes / unit, zero)._cut(np.vstack([axes, -axes]), sides, axes[:0], zero[:0])
+    part = Y._affine_map(axes / unit, zero)._cut(Rows.of(np.vstack([axes, -axes]), sides))
     return part._affine_map(axes * unit, zero)
 
 
@@ -206,7 +206,7 @@ def _meet_halfspaces(E: Ellipsoid, Y: BaseSet, exact: bool) -> _Meeting:
     (L, e), (M, m) = _gauge(E._frame(), origin, basis), _gauge(frame, origin, basis)
     A, b = np.vstack([facets @ M, L, -L]), np.concatenate([heights + facets @ m, 2 + e, 2 - e])
     kept = np.concatenate([cutting, np.ones(2 * len(e), dtype=bool)])
-    body = interior(A[kept], b[kept], A[:0], b[:0], error=np.full(kept.sum(), frame.resolution / 2))
+    body = interior(Rows.of(A[kept], b[kept], error=np.full(kept.sum(), frame.resolution / 2)))
     if body is None:
         return Ellipsoid._from_pair(None, E.dim)
     origin, basis = origin + basis @ body.frame.center, basis @ body.frame.basis

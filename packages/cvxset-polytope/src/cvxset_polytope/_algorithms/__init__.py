@@ -3,8 +3,10 @@
 from . import _cdd_format as cdd_format
 from . import _cddlib as cddlib
 from ._billiard import billiard_samples
+from ._boxes import axis_bounds, axis_errors, box_bounds, box_rows
 from ._exact_redundancy import may_hide_a_facet, proved_facets
 from ._inequality_simplex import maximize_each
+from ._injective_image import injective_image
 from ._integer_check import is_integral, require_exact_facets, require_exact_vertices
 from ._normal_fan import candidate_sums
 from ._point_queries import (
@@ -17,38 +19,38 @@ from ._point_queries import (
     support_values,
 )
 from ._polygon import polygon_of_points, polygon_of_rows, sides_of_polygon, sum_of_polygons
-from ._recession_cone import LEAST_ANGLE, echelon_lines, local_rounding, on_rows, rising_ray, split_lines
+from ._proportions import apex_length
+from ._recession_cone import LEAST_ANGLE, echelon_lines, on_rows, recession_part, split_lines
 from ._refinement import flushed, hull_equalities, incidence_of, matching_points, refined_facets, refined_vertices
-from ._ridges import Skeleton, combined, may_meet, opposed_pairs, skeleton
+from ._ridges import Skeleton, may_meet, opposed_pairs, skeleton
 from ._row_tolerance import within_row_tolerance
-from ._rows import Rows, SparseRows, box_bounds, fourier_motzkin, injective_image, new_rows
 from ._sparse_program import SparseProgram
 from ._support_programs import SupportPrograms
+from ._truncation import truncated_interior
 
 __all__ = [
     "LEAST_ANGLE",
-    "Rows",
     "Skeleton",
     "SparseProgram",
-    "SparseRows",
     "SupportPrograms",
+    "apex_length",
+    "axis_bounds",
+    "axis_errors",
     "billiard_samples",
     "box_bounds",
+    "box_rows",
     "box_support",
     "candidate_sums",
     "cdd_format",
     "cddlib",
     "classify",
-    "combined",
     "echelon_lines",
     "farthest",
     "flushed",
-    "fourier_motzkin",
     "hull_equalities",
     "incidence_of",
     "injective_image",
     "is_integral",
-    "local_rounding",
     "matching_points",
     "maximize_each",
     "may_hide_a_facet",
@@ -56,21 +58,21 @@ __all__ = [
     "near_along_ray",
     "nearest_in_halfspaces",
     "nearest_in_hull",
-    "new_rows",
     "on_rows",
     "opposed_pairs",
     "polygon_of_points",
     "polygon_of_rows",
     "proved_facets",
+    "recession_part",
     "refined_facets",
     "refined_vertices",
     "require_exact_facets",
     "require_exact_vertices",
-    "rising_ray",
     "sides_of_polygon",
     "skeleton",
     "split_lines",
     "sum_of_polygons",
     "support_values",
+    "truncated_interior",
     "within_row_tolerance",
 ]

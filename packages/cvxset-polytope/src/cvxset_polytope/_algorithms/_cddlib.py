@@ -14,7 +14,7 @@ import numpy as np
 
 from cvxset_core import LimitError, MissingPackageError, NumericalError, UnboundedSetError
 from cvxset_core._enumeration import Hull, convex_hull, most_points, upper_bound
-from cvxset_core._geometry import interior
+from cvxset_core._halfspaces import Rows, Split, interior
 from cvxset_core._numerics import SIZE_LIMIT, Array, Frame, independent_rows
 from cvxset_core._runtime import missing
 
@@ -57,7 +57,7 @@ def exact_vertices(A: Array, b: Array, Ae: Array, be: Array, limit: int = SIZE_L
     return np.unique(_quotients([(ray[1:], ray[0]) for ray in vertices], dim), axis=0)
 
 
-def exact_facets(V: Array, limit: int = SIZE_LIMIT, R: Array | None = None) -> tuple[Array, Array, Array, Array]:
+def exact_facets(V: Array, limit: int = SIZE_LIMIT, R: Array | None = None) -> Split:
     """The irredundant (A, b, Ae, be) of the hull of the rows of V, plus the rays R. No rows give 0 <= -1.
 
     Each row is correctly rounded, at a scale that leaves whole coefficients of up to 53 bits exact.
@@ -65,15 +65,15 @@ def exact_facets(V: Array, limit: int = SIZE_LIMIT, R: Array | None = None) -> t
     _gmp()
     dim = V.shape[1]
     if not len(V):
-        return np.zeros((1, dim)), -np.ones(1), np.empty((0, dim)), np.empty(0)
+        return Rows.impossible(dim).split()
     rows = _integer_rows(np.column_stack([np.ones(len(V)), V]))
     if R is not None:
         rays, lines = _in_stages(rows + _integer_rows(np.column_stack([np.zeros(len(R)), R])), [], limit)
         touching = [ray for ray in rays if any(not sum(map(operator.mul, ray, row)) for row in rows)]
-        return *_constraints(touching, dim), *_constraints(lines, dim)
+        return Split(*_constraints(touching, dim), *_constraints(lines, dim))
     rays, lines = _extreme_rays(rows, [], limit, partial(_facets_in_floats, V))
     facets = _constraints(rays if len(lines) < dim else [], dim)  # the one ray of a single point says 0 <= 1
-    return *facets, *_constraints(lines, dim)
+    return Split(*facets, *_constraints(lines, dim))
 
 
 def _integer_rows(M: Array) -> list[_Row]:
@@ -119,7 +119,7 @@ def _too_large(limit: int) -> LimitError:
 
 def _vertices_in_floats(A: Array, b: Array, Ae: Array, be: Array, limit: int) -> list[Array]:
     """For each vertex of a solid set, the rows (b, -a) that fix it. It is empty unless they are few."""
-    found = interior(A, b, Ae, be)
+    found = interior(Rows.of(A, b, Ae, be))
     if found is None or not found.frame.rank:
         return []
     hull = convex_hull(found.A / found.b[:, None], found.frame.resolution, limit)

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cvxset_core._geometry import Interior
+from cvxset_core._halfspaces import Interior, Rows
 from cvxset_core._numerics import STRUCTURE, Array, Indices, row_norms
 
 from ._inequality_simplex import maximize_each
 from ._integer_check import is_integral
-from ._rows import Rows
 
 Integers = NDArray[Any]  # of Python's own integers, which do not overflow
 _DOUBT = 32  # a row that passes within this many resolutions of the set may be a facet

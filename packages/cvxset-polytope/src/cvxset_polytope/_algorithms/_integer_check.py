@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cvxset_core import NumericalError
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import Array, Frame, Mask, blocks
 
 from ._refinement import contact_gaps
-from ._rows import Rows
 
 _PRIME = 2_147_483_629  # the product of two residues fits in 64 bits
 _LARGEST_EXACT = 2.0**53  # larger floats are whole whatever they stand for

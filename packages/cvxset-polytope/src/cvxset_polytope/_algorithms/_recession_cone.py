@@ -4,18 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import STRUCTURE, Array, Frame, Indices, independent_rows, unit_rows
 from cvxset_core._solvers import nonnegative_least_squares
 
-from ._rows import Rows
-
 #: Directions that differ by less than this angle are one.
 LEAST_ANGLE = STRUCTURE / 10
-
-
-def local_rounding(frame: Frame) -> float:
-    """The rounding error of a local coordinate."""
-    return min(float((np.abs(frame.inverse) @ frame.rounding).max(initial=0.0)), frame.resolution)
 
 
 def split_lines(A: Array) -> tuple[Array, Array]:
@@ -27,8 +21,8 @@ def split_lines(A: Array) -> tuple[Array, Array]:
     return axes[:rank].T, axes[rank:].T
 
 
-def rising_ray(A: Array, cost: Array) -> Array:
-    """The part of the cost that is no non-negative combination of the rows. It is a ray, or 0 (Moreau 1962)."""
+def recession_part(A: Array, cost: Array) -> Array:
+    """The projection of a cost on the cone A d <= 0. The rest of it has a finite maximum (Moreau 1962)."""
     if not A.size:
         return cost
     return np.asarray(cost - nonnegative_least_squares(A.T, cost) @ A)

@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from cvxset_core._enumeration import Hull
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import (
     ROUNDING,
     SOLUTION,
@@ -22,8 +23,6 @@ from cvxset_core._numerics import (
     short_decimals,
     unit_rows,
 )
-
-from ._rows import Rows
 
 _CONTACT = 8  # a hull takes a point to lie on a facet within this many times its resolution
 

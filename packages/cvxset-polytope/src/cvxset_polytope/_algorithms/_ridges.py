@@ -1,4 +1,4 @@
-"""Fourier-Motzkin elimination between adjacent facets only.
+"""Which facets are adjacent, so that Fourier-Motzkin elimination need combine no others.
 
 When a polytope is swept along a direction, each new facet is swept out by a ridge between a facet that faces that way
 and one that faces away (Ziegler, Lectures on Polytopes, section 1.2). Other pairs give redundant rows.
@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cvxset_core._enumeration import Hull
+from cvxset_core._halfspaces import all_pairs
 from cvxset_core._numerics import ROUNDING, Array, Frame, Indices, Mask, blocks
-
-from ._rows import Rows
 
 _CLEAR = 1e-4  # a face this far outside a halfspace, as a share of the extent, is surely outside
 
@@ -61,7 +60,7 @@ def opposed_pairs(up: Indices, down: Indices, found: Skeleton | None) -> Indices
     Adjacent facets in R^n have at least n - 1 vertices in common.
     """
     if found is None:
-        return np.array(np.meshgrid(up, down)).reshape(2, -1)
+        return all_pairs(up, down)
     common = (found.on[up] @ found.on[down].T).tocoo()
     adjacent = common.data >= found.vertices.shape[1] - 1
     pairs = np.array([up[common.row[adjacent]], down[common.col[adjacent]]])
@@ -78,14 +77,3 @@ def _span_ridges(found: Skeleton, pairs: Indices) -> Mask:
         squares = np.linalg.eigvalsh(np.add.reduceat(offsets[:, :, None] * offsets[:, None], starts))
         spanning.append(squares[:, 2] > 2 * ROUNDING * squares[:, -1])
     return np.concatenate(spanning)
-
-
-def combined(rows: Rows, slopes: Array, pairs: Indices) -> Rows:
-    """For each pair of inequalities with slopes of opposite sign, their mean in which the slopes cancel."""
-    shares = np.abs(slopes[pairs[::-1]])
-    shares /= shares.sum(axis=0)
-    A, b = rows.A[pairs] * shares[:, :, None], rows.b[pairs] * shares
-    mixed = A[0] + A[1]
-    mixed[np.abs(mixed) <= ROUNDING * (np.abs(A[0]) + np.abs(A[1]))] = 0.0
-    error = (rows.error[pairs] * shares + ROUNDING * np.abs(b)).sum(axis=0)
-    return Rows(mixed, b[0] + b[1], np.zeros(len(mixed), bool), error)

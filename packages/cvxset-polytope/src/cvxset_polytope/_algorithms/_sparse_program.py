@@ -12,12 +12,14 @@ from functools import cached_property
 import numpy as np
 
 from cvxset_core import Lift, NumericalError, UnboundedSetError
-from cvxset_core._geometry import balanced_units, find_ray, least_norm_latent, typical_lengths
+from cvxset_core._geometry import least_norm_latent
+from cvxset_core._halfspaces import Rows, balanced_units, feasible_region, find_ray, largest_margin
 from cvxset_core._numerics import PREDICATE, ROUNDING, SOLUTION, SOLVER, Array, Mask, Triplets, difference
 from cvxset_core._runtime import require
-from cvxset_core._solvers import LinearProgram, Region, conic_form, linear_program, solve_conic
+from cvxset_core._solvers import LinearProgram, conic_form, linear_program, solve_conic
 
-from ._rows import SparseRows
+from ._boxes import axis_bounds, axis_errors
+from ._proportions import typical_lengths
 
 _LARGE = 1e5  # a limit from this size may stand for none. That guess only ever chooses between scalings
 _FAR = 1e4  # a limit this many times as distant as another dwarfs it
@@ -94,11 +96,11 @@ class SparseProgram:
     The units suit the set's nearer limits, or with ``wide`` its farthest ones.
     """
 
-    def __init__(self, rows: SparseRows, wide: bool = False) -> None:
+    def __init__(self, rows: Rows, wide: bool = False) -> None:
         self._rows = rows
-        lb, self.ub, single = rows.axis_bounds()
+        lb, self.ub, single = axis_bounds(rows)
         A, b, equal, error = rows.take(~single)
-        touch = lb - self.ub <= ROUNDING * np.abs(self.ub) + 2 * rows.take(single).axis_errors()
+        touch = lb - self.ub <= ROUNDING * np.abs(self.ub) + 2 * axis_errors(rows.take(single))
         self.lb = np.where(touch, np.minimum(lb, self.ub), lb)  # bounds that cross by rounding error alone meet
         self.origin = np.minimum(np.maximum(0.0, self.lb), self.ub)
         width, b = self.ub - self.lb, b - A.dot(self.origin)
@@ -137,7 +139,7 @@ class SparseProgram:
 
     def is_empty(self) -> bool:
         """Whether no point meets the rows. It costs one program, or none if the origin does."""
-        return Region.of(self.region) is None
+        return feasible_region(self.region) is None
 
     def lift(self) -> Lift:
         """The lifted description, whose G is a SciPy sparse matrix."""
@@ -145,7 +147,7 @@ class SparseProgram:
 
     def ray(self, direction: Array | None) -> Array | None:
         """A ray that rises along the direction, or any ray for None."""
-        return None if np.isfinite(self.ub - self.lb).all() else find_ray(self._rows.A, self._rows.equal, direction)
+        return None if np.isfinite(self.ub - self.lb).all() else find_ray(self._rows, direction)
 
     def solver(self) -> LinearProgram:
         """A new solver for `maximizer`, which stays warm from one direction to the next."""
@@ -266,15 +268,11 @@ class SparseProgram:
 
     def largest_ball(self) -> tuple[Array, float] | None:
         """The centre and radius of the largest ball in a set with an interior. None if it holds balls of any size."""
-        (A, b, _), (m, n) = self._local_rows(), self._rows.A.shape
-        lengths = np.sqrt(np.bincount(A.rows, (A.values / self.unit[A.cols]) ** 2, m))
-        free, step = np.full(n + 1, np.inf), lengths.max(initial=0.0) or 1.0
-        matrix = Triplets.assemble((m, n + 1), [(0, 0, A), (0, n, lengths[:, None] / step)])
+        A, b, _ = self._local_rows()
+        lengths = np.sqrt(np.bincount(A.rows, (A.values / self.unit[A.cols]) ** 2, len(b)))
         try:
-            best = LinearProgram(matrix, np.full(m, -np.inf), b, -free, free).maximize(np.append(np.zeros(n), 1.0))
+            u = largest_margin(Rows.of(A, b), lengths / (lengths.max(initial=0.0) or 1.0)).point
         except UnboundedSetError:
             return None
-        if best is None:
-            raise NumericalError("HiGHS found no point of a region that is known to have one")
-        u, used = best.x[:n], lengths > 0
+        used = lengths > 0
         return self.origin + self.unit * u, float(((b - A.dot(u))[used] / lengths[used]).min())

@@ -8,21 +8,15 @@ from typing import Callable
 import numpy as np
 
 from cvxset_core import Lift, LimitError
-from cvxset_core._geometry import Interior
+from cvxset_core._halfspaces import Interior, Rows
 from cvxset_core._numerics import EXACT, STAND_IN, Array, ErrorBound, Frame, Mask, blocks, box_units
 from cvxset_core._runtime import real_limit
 
-from .._algorithms import Rows, SparseRows
+from .._algorithms import axis_errors, box_rows
 from ._description import Description
 from ._hrep import FEW_VERTICES, HRep
 
 _FEW_CORNER_AXES = 6
-
-
-def box_rows(lb: Array, ub: Array, error: ErrorBound) -> SparseRows:
-    """The rows of a box that carries this bound."""
-    rows = SparseRows.of_box(lb, ub)
-    return rows._replace(error=error.radii[rows.A.cols]) if error.squares.ndim else rows
 
 
 class Box(HRep):
@@ -36,17 +30,21 @@ class Box(HRep):
     def source(self) -> Rows:  # type: ignore[override]
         return self._given or self._own_rows().dense()
 
-    def sparse_rows(self) -> SparseRows:
+    @property
+    def is_sparse(self) -> bool:
+        return self.is_large
+
+    def sparse_rows(self) -> Rows:
         return super().sparse_rows() if self._given or self._rows else self._own_rows()
 
-    def _own_rows(self) -> SparseRows:
+    def _own_rows(self) -> Rows:
         return box_rows(self.lb, self.ub, self.error())
 
     def error(self) -> ErrorBound:
         rows = self._given
         if rows is None or not np.count_nonzero(rows.error):
             return self._carried
-        return self._once("error", lambda: ErrorBound.of(SparseRows.of_dense(rows).axis_errors()))
+        return self._once("error", lambda: ErrorBound.of(axis_errors(rows)))
 
     def is_bounded(self) -> bool:
         return True

@@ -10,12 +10,15 @@ import numpy as np
 
 from cvxset_core import EmptySetError, Lift, NumericalError, UnboundedSetError
 from cvxset_core._enumeration import Hull
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import SIZE_LIMIT, Array, ErrorBound, Frame, Mask
 
-from .._algorithms import Rows, SparseRows, cddlib, classify, near_along_ray
+from .._algorithms import cddlib, classify, near_along_ray
 
 T = TypeVar("T")
 
+#: Above this dimension a frame costs far more than a query, unless the set is dense and solid.
+MANY_VARIABLES = 40
 #: Up to this dimension of the affine hull, neither list is ever much longer than the square of the other.
 LOW_RANK = 4
 
@@ -66,13 +69,23 @@ class Description(ABC):
         """The constraints that the user has given or asked for."""
         return self._rows if self.by_points or self._rows is not None else self.source
 
-    def sparse_rows(self) -> SparseRows:
+    @property
+    def is_large(self) -> bool:
+        """Whether the set is given by rows in so many variables that operations keep them sparse."""
+        return self.dim > MANY_VARIABLES and not self.by_points
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether it is large, and its rows are also held sparse."""
+        return False
+
+    def sparse_rows(self) -> Rows:
         """`any_rows` with a sparse matrix."""
-        return (
-            self._once("sparse", lambda: SparseRows.of_dense(self.any_rows()))
-            if self._rows is None
-            else SparseRows.of_dense(self._rows)
-        )
+        return self._once("sparse", lambda: self.any_rows().sparse()) if self._rows is None else self._rows.sparse()
+
+    def compact_rows(self) -> Rows:
+        """`any_rows`, which are sparse if the set is large."""
+        return self.sparse_rows() if self.is_large else self.any_rows()
 
     def _once(self, key: str, compute: Callable[[], T]) -> T:
         value: T = self._memo[key] if key in self._memo else self._memo.setdefault(key, compute())
@@ -96,6 +109,10 @@ class Description(ABC):
     def any_rows(self) -> Rows:
         """Constraints that describe the set, enumerated if need be."""
         return self.known_rows() or self.facets()
+
+    def rows_as_held(self) -> Rows:
+        """`any_rows`, which are sparse if they are held so."""
+        return self.any_rows()
 
     def any_points(self) -> Array:
         """Points that span the set, enumerated if need be."""

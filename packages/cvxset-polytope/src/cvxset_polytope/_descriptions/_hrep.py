@@ -7,8 +7,8 @@ from typing import Callable
 import numpy as np
 
 from cvxset_core import EmptySetError, Lift, UnboundedSetError
-from cvxset_core._enumeration import Hull, convex_hull, extreme_points, upper_bound
-from cvxset_core._geometry import Interior, interior
+from cvxset_core._enumeration import Hull, convex_hull, upper_bound
+from cvxset_core._halfspaces import Interior, Rows, interior, irredundant
 from cvxset_core._numerics import (
     PREDICATE,
     SIZE_LIMIT,
@@ -26,8 +26,9 @@ from cvxset_core._runtime import real_limit
 from cvxset_core._solvers import RowProjector
 
 from .._algorithms import (
-    Rows,
     SupportPrograms,
+    axis_bounds,
+    box_rows,
     cddlib,
     farthest,
     hull_equalities,
@@ -69,7 +70,7 @@ class HRep(Description):
 
     def is_plainly_empty(self) -> bool:
         rows = self.sparse_rows()
-        lb, ub, _ = rows.axis_bounds()
+        lb, ub, _ = axis_bounds(rows)
         with np.errstate(invalid="ignore"):
             crossed = lb - ub > STRUCTURE * (np.abs(lb) + np.abs(ub)) + rows.error.max(initial=0.0)
         impossible = (np.where(rows.equal, -np.abs(rows.b), rows.b) < -rows.error) & (rows.A.row_norms() == 0)
@@ -126,7 +127,7 @@ class HRep(Description):
         """How far a point must pass each row to be outside at the default tolerance, if that is the same for all."""
         if self.is_empty() or not self.is_bounded() or self.has_stand_ins():
             return None
-        return np.abs(self.source.A) @ self.frame().slack(PREDICATE) + self.source.error
+        return np.asarray(np.abs(self.source.A) @ self.frame().slack(PREDICATE) + self.source.error)
 
     def certified_membership(self, x: Array) -> bool | None:
         A, b, _, _ = self.source
@@ -167,8 +168,8 @@ class HRep(Description):
         return known if polygon is None else polygon[0]
 
     def fields(self) -> dict[str, Array]:
-        rows = self.any_rows()
-        fields = dict(zip(("A", "b", "Ae", "be"), rows.split()))
+        rows = self.rows_as_held()
+        fields = rows.split()._asdict()
         return {**fields, "rounding": rows.split_error()} if rows.error.any() else fields
 
     def has_cheap_points(self) -> bool:
@@ -248,9 +249,7 @@ class HRep(Description):
     def _find_interior(self) -> Interior | Unbounded | None:
         polygon = self._polygon()
         try:
-            return interior(
-                *self.source.split(), None if polygon is None else polygon[0].mean(axis=0), self.source.split_error()
-            )
+            return interior(self.source, None if polygon is None else polygon[0].mean(axis=0))
         except UnboundedSetError:
             return Unbounded.of(self.source)
 
@@ -312,13 +311,11 @@ class HRep(Description):
             return Rows.impossible(self.dim)
         frame, A, b, kept = inside = self._inside()
         if not frame.rank:
-            return Rows.of_box(self.vertices()[0], self.vertices()[0]).carrying(frame.rounding)
+            return box_rows(self.vertices()[0], self.vertices()[0]).dense().carrying(frame.rounding)
         rows, polar = Rows.of(*inside.as_given(*self.source.split()[:2])), self._memo.get("polar")
         rows.error[kept >= 0] = self.source.split_error()[kept[kept >= 0]]
-        found = extreme_points(A / b[:, None], frame.resolution) if polar is None else polar.vertices
+        found = irredundant(Rows.of(A, b), frame) if polar is None else polar.vertices
         rows = rows.take(np.sort(proved_facets(self.source, inside, found)))
         if len(frame.normals):  # the rows that made it flat are gone, and with them the sign of their error
-            rows = rows.joined(Rows.of(rows.A[:0], rows.b[:0], *hull_equalities(frame, self.source))).carrying(
-                frame.error.radii
-            )
+            rows = rows.joined(Rows.equalities(*hull_equalities(frame, self.source))).carrying(frame.error.radii)
         return rows

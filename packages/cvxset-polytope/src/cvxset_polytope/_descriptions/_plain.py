@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import EXACT, ErrorBound, Triplets
 
-from .._algorithms import Rows, SparseRows
-from ._choice import from_rows, from_sparse_rows
+from ._choice import from_rows
 from ._description import Description
 from ._rays import Rays
-from ._sparse import MANY_VARIABLES
 from ._vrep import VRep
 
 
@@ -20,7 +19,7 @@ def to_plain(P: Description) -> dict[str, Any]:
     if P.by_points:
         rays = P.rays if isinstance(P, Rays) else None
         return {**plain, "source": P.source, "rays": rays, "rounding": P.error().squares}
-    if P.dim > MANY_VARIABLES:
+    if P.is_large:
         rows = P.sparse_rows()
         return {**plain, "source": {**rows._asdict(), "A": tuple(rows.A)}}
     return {**plain, "source": P.source._asdict()}
@@ -32,8 +31,7 @@ def from_plain(plain: dict[str, Any]) -> Description:
     if not isinstance(source, dict):
         error = ErrorBound(plain["rounding"]) if "rounding" in plain else EXACT
         P: Description = VRep(source, error) if rays is None else Rays(source, rays, error)
-    elif isinstance(source["A"], tuple):
-        P = from_sparse_rows(SparseRows(**{**source, "A": Triplets(*source["A"])}))
     else:
-        P = from_rows(Rows(**source))
+        A = source["A"]
+        P = from_rows(Rows(**{**source, "A": Triplets(*A) if isinstance(A, tuple) else A}))
     return P.listing(None if rows is None else Rows(**rows), plain["points"])

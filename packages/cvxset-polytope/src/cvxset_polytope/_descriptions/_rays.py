@@ -8,7 +8,7 @@ import numpy as np
 
 from cvxset_core import Lift
 from cvxset_core._enumeration import Hull
-from cvxset_core._geometry import apex_length
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import (
     EXACT,
     ROUNDING,
@@ -25,7 +25,7 @@ from cvxset_core._numerics import (
     without_residue,
 )
 
-from .._algorithms import LEAST_ANGLE, Rows, cddlib, farthest, flushed, local_rounding, on_rows, support_values
+from .._algorithms import LEAST_ANGLE, apex_length, cddlib, farthest, flushed, on_rows, support_values
 from ._description import Description, Generators
 from ._hrep import HRep
 
@@ -162,7 +162,7 @@ class Rays(Description):
         frame, V, R = self._part(), self.source, self._scaled_rays()
         points, rays = frame.to_local(V), unit_rows(R @ frame.inverse.T, np.zeros(len(R)))[0]
         sides = np.append(np.ones(len(V)), np.zeros(len(R)))
-        polar = HRep(Rows(np.vstack([points, rays]), sides, sides < 0, SOLUTION + local_rounding(frame) * sides))
+        polar = HRep(Rows(np.vstack([points, rays]), sides, sides < 0, SOLUTION + frame.local_rounding * sides))
         polar_points = polar.vertices(limit, verbose)
         polar_points = polar_points[(polar_points @ points.T).max(axis=1) > 0.5]  # the origin is no facet
         A = flushed(polar_points @ frame.inverse, np.abs(polar_points) @ np.abs(frame.inverse), 100 * SOLUTION)

@@ -11,7 +11,7 @@ import numpy as np
 
 from cvxset_core import Lift, LimitError, NumericalError, UnboundedSetError
 from cvxset_core._enumeration import Hull, upper_bound
-from cvxset_core._geometry import Interior, interior
+from cvxset_core._halfspaces import Interior, Rows, interior
 from cvxset_core._numerics import (
     PREDICATE,
     ROUNDING,
@@ -28,13 +28,11 @@ from cvxset_core._numerics import (
 )
 from cvxset_core._solvers import LinearProgram, first_proved, one_by_one
 
-from .._algorithms import Rows, SparseProgram, SparseRows, box_support, support_values, within_row_tolerance
+from .._algorithms import SparseProgram, box_bounds, box_support, support_values, within_row_tolerance
 from ._description import Description
 from ._hrep import HRep
 from ._unbounded import Unbounded
 
-#: Above this dimension a frame costs far more than a query, unless the set is dense and solid.
-MANY_VARIABLES = 40
 #: Above this dimension of the affine hull, random walks are billiards, and long lists are refused at once.
 MANY_DIMENSIONS = 20
 _DENSE_PROJECTION = 100_000  # up to this many entries, DAQP is quicker than a sparse cone program
@@ -50,9 +48,9 @@ _BORROWED = 1e-2  # the same for the tolerance that a row without a width borrow
 class SparseHRep(HRep):
     """The solutions of ``sparse``. What has no sparse method falls back on ``source``, their dense form."""
 
-    def __init__(self, sparse: SparseRows) -> None:
+    def __init__(self, sparse: Rows) -> None:
         Description.__init__(self, sparse.A.shape[1], None)
-        self.sparse, self._box = sparse, sparse.box()
+        self.sparse, self._box = sparse, box_bounds(sparse)
 
     @cached_property
     def source(self) -> Rows:  # type: ignore[override]
@@ -60,8 +58,15 @@ class SparseHRep(HRep):
             self._require_at_most(_MOST_FRAMED)
         return self.sparse.dense()
 
-    def sparse_rows(self) -> SparseRows:
+    @property
+    def is_sparse(self) -> bool:
+        return True
+
+    def sparse_rows(self) -> Rows:
         return self.sparse if self._rows is None else super().sparse_rows()
+
+    def rows_as_held(self) -> Rows:
+        return self.sparse_rows()
 
     def program(self) -> SparseProgram:
         """The scaled rows, for the solvers."""
@@ -69,12 +74,6 @@ class SparseHRep(HRep):
 
     def _polygon(self) -> None:
         return None
-
-    def fields(self) -> dict[str, Any]:
-        rows = self.sparse_rows()
-        (A, b, _, error), (Ae, be, _, more) = rows.take(~rows.equal), rows.take(rows.equal)
-        fields = {"A": A, "b": b, "Ae": Ae, "be": be}
-        return {**fields, "rounding": np.append(error, more)} if rows.error.any() else fields
 
     def is_empty(self) -> bool:
         return self._once("empty", lambda: self._box is None and self.program().is_empty())
@@ -246,7 +245,7 @@ class SparseHRep(HRep):
         null[row_norms(null) <= 100 * SOLUTION] = 0.0
         span, slack = unit[:, None] * null, b - A @ point
         rows = np.flatnonzero(~tight & (row_norms(A @ span) > STRUCTURE * row_norms(A * unit)))
-        inner = interior(A[rows] @ span, slack[rows], span[:0], slack[:0]) if null.size else None
+        inner = interior(Rows.of(A[rows] @ span, slack[rows])) if null.size else None
         if inner is None or len(inner.frame.normals) or inner.rows.min() < 0:
             return None
         center, basis = point + span @ inner.frame.center, span @ inner.frame.basis

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from cvxset_core import NumericalError, UnboundedSetError
-from cvxset_core._geometry import Interior, truncated_interior
+from cvxset_core._halfspaces import Interior, Rows, irredundant
 from cvxset_core._numerics import (
     RESIDUE,
     SOLUTION,
@@ -30,17 +30,16 @@ from cvxset_core._solvers import DenseProgram, LinearProgram
 
 from .._algorithms import (
     LEAST_ANGLE,
-    Rows,
     box_bounds,
     box_support,
     echelon_lines,
     flushed,
     hull_equalities,
-    local_rounding,
     on_rows,
-    rising_ray,
+    recession_part,
     split_lines,
     support_values,
+    truncated_interior,
 )
 from ._description import Generators
 from ._vrep import VRep
@@ -58,7 +57,7 @@ class Unbounded:
     def of(rows: Rows) -> Unbounded | None:
         """None if the set is empty."""
         rows = rows._replace(A=without_residue(rows.A, columns=True))
-        inside = truncated_interior(*rows.split(), rows.split_error())
+        inside = truncated_interior(rows)
         return None if inside is None else Unbounded(rows, inside)
 
     @cached_property
@@ -81,7 +80,7 @@ class Unbounded:
         best = self._dense.maximize(cost)
         if best is not None:
             return self._span @ best[0], True
-        ray = rising_ray(self._A, cost)
+        ray = recession_part(self._A, cost)
         if np.linalg.norm(ray) > LEAST_ANGLE:
             return self._span @ ray, False
         program = LinearProgram(self._A, -np.inf, self._b)
@@ -125,19 +124,20 @@ class Unbounded:
     @cached_property
     def _polar(self) -> VRep:
         polar_points = np.vstack([self._A / self._b[:, None], np.zeros(self._A.shape[1])])
-        return VRep(polar_points, ErrorBound.of(local_rounding(self.inside.frame) * np.abs(polar_points).max(axis=0)))
+        return VRep(polar_points, ErrorBound.of(self.inside.frame.local_rounding * np.abs(polar_points).max(axis=0)))
 
     def facets(self) -> Rows:
         """One of the rows for each facet, and independent equations of the affine hull."""
-        kept = np.sort(self._polar.extreme_points()) if self._A.size else np.empty(0, np.intp)
-        rows = self.rows.take(~self.rows.equal).take(self.inside.rows[kept[kept < len(self._b)]])
-        return rows.joined(Rows.of(rows.A[:0], rows.b[:0], *hull_equalities(self.inside.frame, self.rows)))
+        local = Rows.of(self._A, self._b)
+        kept = irredundant(local, self.inside.frame, bounded=False) if self._A.size else np.empty(0, np.intp)
+        rows = self.rows.take(~self.rows.equal).take(self.inside.rows[kept])
+        return rows.joined(Rows.equalities(*hull_equalities(self.inside.frame, self.rows)))
 
     def generators(self, limit: int) -> Generators:
         """The fewest points, rays and lines. Each line has an axis of its own, on which all the others are 0."""
         frame, given = self.inside.frame, self.rows.take(~self.rows.equal).take(self.inside.rows)
         lines, axes = echelon_lines((frame.basis @ self._lines).T, frame)
-        equalities = Rows.of(given.A[:0], given.b[:0], *hull_equalities(frame, self.rows))
+        equalities = Rows.equalities(*hull_equalities(frame, self.rows))
         level = given.joined(equalities)
         for i, line in enumerate(lines):  # the points move far along the lines, which magnifies any error in these
             lines[i] = on_rows(line, level._replace(b=0 * level.b), axes, frame.scale / frame.scale[axes[i]])

@@ -9,6 +9,7 @@ import numpy as np
 
 from cvxset_core import Lift, LimitError, NumericalError
 from cvxset_core._enumeration import Hull, convex_hull, extreme_points, upper_bound
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import (
     EXACT,
     ROUNDING,
@@ -23,7 +24,6 @@ from cvxset_core._numerics import (
 )
 
 from .._algorithms import (
-    Rows,
     cddlib,
     farthest,
     hull_equalities,

@@ -1,37 +1,28 @@
 """Operations that make one description from others, each by the route that lists the least."""
 
-from ._elimination import eliminated, irredundant
+from ._elimination import eliminated, with_facets_only
 from ._images import is_point, linear_image, preimage, section, translate
-from ._large import (
-    common_point,
-    refuse_vast_sum,
-    sparse_lift,
-    sparse_product,
-    stretched,
-    unproved_rows,
-    witness_by_rows,
-)
+from ._large import common_point, refuse_vast_sum, sparse_lift, unproved_rows, witness_by_rows
 from ._simplify import simplified
-from ._sums import cartesian_product, closed_hull, minkowski_sum, pontryagin_difference
+from ._sums import cartesian_product, closed_hull, minkowski_sum, pontryagin_difference, product_rows
 
 __all__ = [
     "cartesian_product",
     "closed_hull",
     "common_point",
     "eliminated",
-    "irredundant",
     "is_point",
     "linear_image",
     "minkowski_sum",
     "pontryagin_difference",
     "preimage",
+    "product_rows",
     "refuse_vast_sum",
     "section",
     "simplified",
     "sparse_lift",
-    "sparse_product",
-    "stretched",
     "translate",
     "unproved_rows",
+    "with_facets_only",
     "witness_by_rows",
 ]

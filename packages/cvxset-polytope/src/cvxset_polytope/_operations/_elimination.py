@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cvxset_core import LimitError, NumericalError, UnboundedSetError
-from cvxset_core._enumeration import convex_hull, extreme_points
+from cvxset_core._enumeration import convex_hull
+from cvxset_core._halfspaces import Rows, fourier_motzkin, irredundant
 from cvxset_core._numerics import SIZE_LIMIT, STRUCTURE, Array, Frame, product
 
-from .._algorithms import Rows, Skeleton, combined, may_meet, opposed_pairs, skeleton
+from .._algorithms import Skeleton, may_meet, opposed_pairs, skeleton
 from .._descriptions import Description, from_rows
 from ._images import GROWTH_RANK
 
@@ -46,12 +47,12 @@ def _facets(P: Description, limit: int) -> _Facets | None:
             with suppress(LimitError, NumericalError):
                 polar = convex_hull(polar_points, frame.resolution, max(limit, SIZE_LIMIT))
                 return _Facets(rows.take(polar.vertices), skeleton(polar), frame)
-        return _Facets(rows.take(extreme_points(polar_points, frame.resolution)), None, frame)
+        return _Facets(rows.take(irredundant(Rows.of(polar_points, np.ones(len(slack))), frame)), None, frame)
 
     return P._once("adjacent facets", find)
 
 
-def irredundant(P: Description, limit: int) -> Description:
+def with_facets_only(P: Description, limit: int) -> Description:
     """The same set, with one row for each facet. What was found on the way serves the next call of `eliminated`."""
     found = _facets(P, limit) if P.dim > 2 else None
     if found is None:
@@ -89,7 +90,7 @@ def eliminated(
         if faces is None:
             _require_room(len(slopes) + len(up) * len(down), False, k == len(steps), limit)
         pairs = opposed_pairs(up, down, faces)
-        new = combined(rows, slopes, pairs)
+        new = fourier_motzkin(rows, slopes, pairs)
         if segment is None:
             rows = rows.take(level)
             heights = np.concatenate([rows.A[:, -1], new.A[:, -1]]) * frame.center[-1]

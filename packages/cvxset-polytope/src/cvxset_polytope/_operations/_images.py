@@ -9,6 +9,7 @@ import numpy as np
 
 from cvxset_core import LimitError, UnboundedSetError
 from cvxset_core._enumeration import grow_hull
+from cvxset_core._halfspaces import Rows, eliminate, feasible_region, new_rows
 from cvxset_core._numerics import (
     EXACT,
     PREDICATE,
@@ -32,19 +33,8 @@ from cvxset_core._numerics import (
     unit_rows,
     without_residue,
 )
-from cvxset_core._solvers import Region
 
-from .._algorithms import (
-    LEAST_ANGLE,
-    Rows,
-    SparseRows,
-    box_bounds,
-    flushed,
-    fourier_motzkin,
-    hull_equalities,
-    injective_image,
-    new_rows,
-)
+from .._algorithms import LEAST_ANGLE, axis_errors, box_bounds, flushed, hull_equalities, injective_image
 from .._descriptions import (
     LOW_RANK,
     MANY_VARIABLES,
@@ -57,7 +47,6 @@ from .._descriptions import (
     from_bounds,
     from_generators,
     from_rows,
-    from_sparse_rows,
 )
 from ._unbounded_images import by_elimination, by_homogenisation, next_to_eliminate
 
@@ -112,12 +101,8 @@ def translate(P: Description, v: Array) -> Description:
     if isinstance(P, Rays):
         points, error = move(P.source)
         return Rays(points, P.rays, error).listing(rows=None if P.rows is None else P.rows.translated(v))
-    if P.dim > MANY_VARIABLES and not P.by_points:
-        A, b, equal, errors = P.sparse_rows()
-        sizes = A._replace(values=np.abs(A.values)).dot(np.abs(v))
-        moved = b + A.dot(v)
-        errors = np.hypot(errors, cancellation(np.abs(b) + sizes, np.abs(moved)))
-        return from_sparse_rows(SparseRows(A, cleared(moved, errors), equal, errors))
+    if P.is_large:
+        return from_rows(P.sparse_rows().translated(v))
     return _moved(P, lambda rows: rows.translated(v), move)
 
 
@@ -158,7 +143,7 @@ def _image_by_rows(P: Description, M: Array, M_inverse: Array | None) -> Descrip
     """The image, if it takes no enumeration: that of a box under a choice of axes, or any that is one to one."""
     if M_inverse is not None:
         if M.size and M[0, 0] and np.count_nonzero(M) == len(M) == np.count_nonzero(M.diagonal() == M[0, 0]):
-            return _moved(P, lambda rows: rows.scaled(M[0, 0]), lambda V: _image_of_points(P, V, M))
+            return _moved(P, lambda rows: rows.stretched(M.diagonal()), lambda V: _image_of_points(P, V, M))
         return _moved(P, lambda rows: rows.preimage(M_inverse), lambda V: _image_of_points(P, V, M))
     corners = box_corners(P)
     if corners is not None and max(np.count_nonzero(M, axis=axis).max(initial=0) for axis in (0, 1)) <= 1:
@@ -177,12 +162,12 @@ def box_corners(P: Description) -> tuple[Array, Array] | None:
     """The corners of a set that is given as a box, which may have infinite sides."""
     if isinstance(P, Box):
         return P.lb, P.ub
-    return None if P.by_points else P.sparse.box() if isinstance(P, SparseHRep) else box_bounds(P.source)
+    return None if P.by_points else box_bounds(P.sparse if isinstance(P, SparseHRep) else P.source)
 
 
 def box_error(P: Description) -> Array:
     """The error on each axis of a set that is given as a box."""
-    return P.error().radii + np.zeros(P.dim) if isinstance(P, Box) else P.sparse_rows().axis_errors()
+    return P.error().radii + np.zeros(P.dim) if isinstance(P, Box) else axis_errors(P.sparse_rows())
 
 
 def _bounded_shadow(P: Description, M: Array) -> Description | None:
@@ -284,11 +269,13 @@ def _eliminated(P: Description, M: Array, frame: Frame) -> Description:
     """The image of a bounded set in ``frame``, by Fourier-Motzkin elimination, without redundant rows."""
     source, (A, b) = P.frame(), P.local_halfspaces()
     T = frame.inverse @ M @ source.basis
-    A, b = unit_rows(A @ np.hstack([np.linalg.pinv(T), _lost_directions(source, T)]), b)
-    while A.shape[1] > frame.rank:
-        lost = A[:, frame.rank :]
-        A, b = fourier_motzkin(A, b, frame.rank + next_to_eliminate(lost > STRUCTURE, lost < -STRUCTURE))
-        A, b, _, _ = HRep(Rows.of(A, b)).facets().split()
+    rows = Rows.of(*unit_rows(A @ np.hstack([np.linalg.pinv(T), _lost_directions(source, T)]), b))
+
+    def prune(rows: Rows, _: bool) -> Rows:
+        facets = HRep(Rows.of(*unit_rows(rows.A, rows.b))).facets().split()
+        return Rows.of(facets.A, facets.b)
+
+    A, b, _, _ = eliminate(rows, rows.dim - frame.rank, next_to_eliminate, prune, level=STRUCTURE)
     A = A @ frame.inverse
     A, b = unit_rows(flushed(A, row_norms(A * frame.scale)[:, None] / frame.scale, LEAST_ANGLE / 10), b)
     b = cleared(b + A @ (M @ source.center), np.abs(A) @ frame.rounding)
@@ -336,8 +323,9 @@ def _joined(P: Description, rows: Rows) -> Rows:
 
 def section(P: Description, rows: Rows) -> Description:
     """The part of the set that meets more constraints."""
-    if P.dim > MANY_VARIABLES and not P.by_points:
-        return from_sparse_rows(P.sparse_rows().joined(SparseRows.of_dense(rows)))
+    if P.is_large:
+        return from_rows(P.sparse_rows().joined(rows))
+    rows = rows.dense()
     if is_point(P):  # cut by the tolerance of `contains`, as it may have been copied without its error bound
         (A, b), frame = rows.inequalities(loose=True), P.frame()
         if (A @ frame.center - b > np.abs(A) @ frame.slack(PREDICATE)).any():
@@ -376,7 +364,7 @@ def _lifted_section(P: Description, rows: Rows) -> Description:
     """A low-dimensional section, grown from linear programs over the lifted description."""
     lift = P.lift()
     (count, size), upper = lift.A.shape, rows.b - rows.A @ lift.c
-    region = Region.of(
+    region = feasible_region(
         replace(
             lift,
             A=Triplets.assemble((count + len(upper), size), [(0, 0, lift.A), (count, 0, product(rows.A, lift.G))]),

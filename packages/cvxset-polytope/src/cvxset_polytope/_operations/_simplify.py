@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import Array, Indices, Mask, Triplets, blocks, row_norms
 from cvxset_core._solvers import LinearProgram
 
-from .._algorithms import Rows, hull_equalities, maximize_each
+from .._algorithms import hull_equalities, maximize_each
 from .._descriptions import Description, from_rows
 
 _RAYS_PER_ROW = 20

@@ -7,6 +7,7 @@ from typing import Callable
 import numpy as np
 
 from cvxset_core import LimitError
+from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import (
     EXACT,
     ROUNDING,
@@ -21,7 +22,7 @@ from cvxset_core._numerics import (
     frame_from_support,
 )
 
-from .._algorithms import Rows, candidate_sums, sum_of_polygons
+from .._algorithms import candidate_sums, sum_of_polygons
 from .._descriptions import Description, VRep, from_bounds, from_generators, from_rows, with_error
 from ._images import GROWTH_RANK, box_corners, box_error, grown, linear_image, shadow, sum_error, tidied, translate
 
@@ -68,7 +69,7 @@ def _unbounded_sum(first: Description, second: Description) -> Description:
             return tidied(
                 from_generators(candidate_sums(V, W), np.vstack([R, S]), sum_error(first.error(), V, second.error(), W))
             )
-    pairs = from_rows(_product_rows(first, second))
+    pairs = _product_by_rows(first, second)
     return linear_image(pairs, np.tile(np.eye(first.dim), 2), None, pairs.support)
 
 
@@ -114,21 +115,26 @@ def _high_dimensional_sum(first: Description, second: Description) -> Descriptio
             f"The sum of these polytopes in R^{first.dim} has too many vertices and facets to list within the limit. "
             "Use ConstrainedZonotope(polytope=P), whose sums are closed forms"
         )
-    pairs = from_rows(_product_rows(first, second))
+    pairs = _product_by_rows(first, second)
     return shadow(pairs, np.tile(np.eye(first.dim), 2), pairs.support)
 
 
-def _product_rows(first: Description, second: Description) -> Rows:
-    return first.any_rows().padded(0, second.dim).joined(second.any_rows().padded(first.dim, 0))
+def product_rows(first: Rows, second: Rows) -> Rows:
+    """The constraints on the pairs (x, y)."""
+    return first.padded(0, second.dim).joined(second.padded(first.dim, 0))
+
+
+def _product_by_rows(first: Description, second: Description) -> Description:
+    return from_rows(product_rows(first.any_rows(), second.any_rows()))
 
 
 def cartesian_product(first: Description, second: Description) -> Description:
     """The set of all pairs (x, y): by constraints if either set has them, or both have few."""
     V, W = first.known_points(), second.known_points()
     if V is None or W is None or len(V) * len(W) > SIZE_LIMIT:
-        return from_rows(_product_rows(first, second))
+        return _product_by_rows(first, second)
     if (first.rows or second.rows) and first.has_cheap_rows() and second.has_cheap_rows():
-        return from_rows(_product_rows(first, second))
+        return _product_by_rows(first, second)
     return VRep(
         np.hstack([np.repeat(V, len(W), axis=0), np.tile(W, (len(V), 1))]),
         first.error().beside(first.dim, second.error(), second.dim) if len(V) and len(W) else EXACT,

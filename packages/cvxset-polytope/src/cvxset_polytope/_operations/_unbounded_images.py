@@ -10,23 +10,21 @@ import numpy as np
 
 from cvxset_core import Lift, LimitError
 from cvxset_core._enumeration import grow_hull
+from cvxset_core._halfspaces import Rows, eliminate
 from cvxset_core._numerics import (
-    ROUNDING,
     SIZE_LIMIT,
     SOLUTION,
     Array,
     ErrorBound,
     Frame,
-    Indices,
     Mask,
     cleared,
     frame_from_support,
-    row_norms,
     without_residue,
 )
 from cvxset_core._solvers import Region
 
-from .._algorithms import LEAST_ANGLE, Rows, flushed, opposed_pairs
+from .._algorithms import LEAST_ANGLE, flushed
 from .._descriptions import Description, HRep, from_generators, from_rows
 
 _MOST_COMBINATIONS = SIZE_LIMIT // 10  # each may cost a linear program
@@ -69,36 +67,14 @@ def by_homogenisation(P: Description, M: Array, frame: Frame) -> Description:
     return from_generators(cleared(frame.to_world(points[:, :-1] / points[:, -1:]), error.radii), rays, error)
 
 
-def _cancelled(rows: Rows, axis: int, first: Indices, second: Indices) -> Rows:
-    """Each of the ``first`` rows, less the multiple of its ``second`` that leaves no slope along the axis."""
-    ratios = rows.A[first, axis] / rows.A[second, axis]
-    A, b = ratios[:, None] * rows.A[second], ratios * rows.b[second]
-    error = rows.error[first] + np.abs(ratios) * rows.error[second] + ROUNDING * (np.abs(rows.b[first]) + np.abs(b))
-    A = flushed(rows.A[first] - A, np.abs(rows.A[first]) + np.abs(A), LEAST_ANGLE)
-    return Rows(A, cleared(rows.b[first] - b, error), rows.equal[first], error)
-
-
 def by_elimination(P: Description, M: Array) -> Description:
     """The image by Gaussian and then Fourier-Motzkin elimination of x from the set's own rows and y = M x."""
     m, scale, rows = len(M), P.partial_frame().scale, P.facets()
     rows = rows._replace(A=without_residue(rows.A, columns=True))
-    link = Rows(np.hstack([-np.eye(m), M]), np.zeros(m), np.ones(m, bool), np.zeros(m))
+    link = Rows.equalities(np.hstack([-np.eye(m), M]), np.zeros(m))
     rows, scale = rows.padded(m, 0).joined(link), np.concatenate([np.abs(M) @ scale, scale])
-    while len(scale) > m:
-        rows = rows.take(rows.A.any(axis=1))
-        count, sizes = len(rows.b), np.abs(rows.A[:, m:]) * scale[m:] * rows.equal[:, None]
-        if sizes.any():
-            pivot, column = np.unravel_index((sizes / row_norms(rows.A * scale)[:, None]).argmax(), sizes.shape)
-            axis = m + int(column)
-            first = np.setdiff1d(np.flatnonzero(rows.A[:, axis]), [pivot])
-            second = np.full(len(first), pivot)
-        else:
-            axis = m + next_to_eliminate(rows.A[:, m:] > 0, rows.A[:, m:] < 0)
-            first, second = opposed_pairs(
-                np.flatnonzero(rows.A[:, axis] > 0), np.flatnonzero(rows.A[:, axis] < 0), None
-            )
-        rows = rows.take(rows.A[:, axis] == 0).joined(_cancelled(rows, axis, first, second))
-        rows, scale = rows._replace(A=np.delete(rows.A, axis, axis=1)), np.delete(scale, axis)
-        if len(rows.b) > count:
-            rows = HRep(rows.take(rows.A.any(axis=1))).facets()
-    return from_rows(HRep(rows.take(rows.A.any(axis=1))).facets())
+
+    def prune(rows: Rows, grown: bool) -> Rows:
+        return HRep(rows).facets() if grown else rows
+
+    return from_rows(HRep(eliminate(rows, P.dim, next_to_eliminate, prune, LEAST_ANGLE, scale=scale)).facets())

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._errors import NumericalError
-from .._numerics import ROUNDING, SOLUTION, SOLVER, Array, Triplets, cleared, row_norms, unit_rows
-from .._solvers import RowProjector
-from ._bounding_box import SearchBox, deepest_point
-from ._interior import Interior, interior
-from ._recession import apex_length, balanced_units, typical_lengths
+from cvxset_core import NumericalError
+from cvxset_core._halfspaces import Interior, Rows, SearchBox, balanced_units, deepest_point, interior
+from cvxset_core._numerics import ROUNDING, SOLUTION, SOLVER, Array, Triplets, cleared, row_norms, unit_rows
+from cvxset_core._solvers import RowProjector
+
+from ._proportions import apex_length, typical_lengths
 
 _MOVES = 12
 _AFAR = 1e-3  # lengths this small beside their distance are looked at from nearby
@@ -64,12 +64,14 @@ def _nearby_corner(A: Array, slack: Array) -> Array:
     return step
 
 
-def truncated_interior(A: Array, b: Array, Ae: Array, be: Array, error: Array) -> Interior | None:
+def truncated_interior(given: Rows) -> Interior | None:
     """The set as {y : A y <= b} in the frame of a bounded part of it, or None if it is empty.
 
-    The arguments are those of `interior`. The rows are the set's own, without those that cut the part out.
+    The rows are the set's own, without those that cut the part out.
     """
-    (m, n), rows, sides = A.shape, np.vstack([A, Ae, -Ae]), np.concatenate([b, be, -be])
+    A, b, Ae, be = given.split()
+    (m, n), error = A.shape, given.split_error()
+    rows, sides = np.vstack([A, Ae, -Ae]), np.concatenate([b, be, -be])
     errors, sparse = np.concatenate([error, error[m:]]), _significant(rows)
     used = rows.any(axis=1)
     if (sides < -errors)[~used].any():
@@ -95,8 +97,8 @@ def truncated_interior(A: Array, b: Array, Ae: Array, be: Array, error: Array) -
     # A bound like x >= 1e-17 is what a turn has left of a zero, and an axis of that length would count as flat.
     largest = max(half.max(), np.abs(point).max())
     half = np.where(half <= SOLUTION * largest, np.maximum(half, min(largest, 1.0)), half)
-    part = np.vstack([A, np.eye(n), -np.eye(n)]), np.concatenate([b, half + point, half - point])
-    found = interior(*part, Ae, be, point, np.concatenate([error[:m], np.zeros(2 * n), error[m:]]))
+    box = Rows.of(np.vstack([np.eye(n), -np.eye(n)]), np.concatenate([half + point, half - point]))
+    found = interior(given.joined(box), point)
     if found is None:
         return None
     own = (found.rows >= 0) & (found.rows < m)

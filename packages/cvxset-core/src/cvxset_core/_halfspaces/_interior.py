@@ -19,7 +19,6 @@ from .._numerics import (
     Array,
     Frame,
     Indices,
-    Triplets,
     axis_scale,
     capped_error,
     cleared,
@@ -30,9 +29,10 @@ from .._numerics import (
     unit_rows,
     without_residue,
 )
-from .._solvers import LinearProgram
 from ._bounding_box import SearchBox, bounding_box, bounding_box_within_rounding, deepest_point, first_box
-from ._recession import find_ray
+from ._margin import largest_margin
+from ._rays import find_ray
+from ._rows import Rows
 
 _STEPS = np.array([0.25, 0.5, 0.7, 0.9])  # shares of the way to the boundary that a line search tries
 _NO_FRAME = "The halfspaces bound nothing: their set is unbounded, unless it is empty"
@@ -58,6 +58,22 @@ class Interior(NamedTuple):
         rows, sides = self.frame.halfspaces_to_world(self.A, self.b)
         rows[own], sides[own] = A[self.rows[own]], b[self.rows[own]]
         return rows, sides
+
+
+class _AffineHull(NamedTuple):
+    """A point of a set's relative interior, columns that span its affine hull, and the rows that vary on that."""
+
+    point: Array
+    directions: Array
+    varying: Indices
+
+
+class _Round(NamedTuple):
+    """A set as {T y : A y <= b} about its centre, with unit rows of which the nearest is at distance 1."""
+
+    A: Array
+    b: Array
+    T: Array
 
 
 def analytic_center(A: Array, slack: Array, steps: int) -> tuple[Array, Array] | None:
@@ -115,11 +131,11 @@ def _inner_point(A: Array, b: Array, box: SearchBox) -> Array | None:
     return None
 
 
-def _rounded(A: Array, slack: Array, T: Array) -> tuple[Array, Array, Array]:
+def _rounded(A: Array, slack: Array, T: Array) -> _Round:
     """The rows in the coordinates of T, with T scaled so that the nearest facet is at distance 1."""
     A, b = unit_rows(A @ T, slack)
     nearest = b.min()
-    return A, b / nearest, T * nearest
+    return _Round(A, b / nearest, T * nearest)
 
 
 def _rounding(A: Array, error: Array, slack: Array, center: Array, extent: Array) -> Array:
@@ -178,11 +194,11 @@ def _solve_equalities(E: Array, e: Array, rounding: Array) -> tuple[Array, Array
     return u, Vt[rank:].T
 
 
-def _relative_interior(R: Array, s: Array, rounding: Array, u: Array, Z: Array) -> tuple[Array, Array, Indices] | None:
+def _relative_interior(R: Array, s: Array, rounding: Array, u: Array, Z: Array) -> _AffineHull | None:
     """Shrink the affine set u + Z w to the affine hull of its part in R u <= s, which lies in about [-1, 1]^k.
 
-    Returns a relative-interior point, the hull's directions, and the rows that vary on it; None if it is empty.
-    While the largest ball is too small to count, the row with the largest multiplier is an implicit equality.
+    None if it is empty. While the largest ball is too small to count, the row with the largest multiplier is an
+    implicit equality.
     """
     while True:
         inside, slack = R @ Z, s - R @ u
@@ -190,34 +206,34 @@ def _relative_interior(R: Array, s: Array, rounding: Array, u: Array, Z: Array) 
         level = norms <= STRUCTURE + 2 * rounding
         if (slack < -(2 * STRUCTURE + rounding + rounding.max(initial=0.0)) * max(len(u), 1))[level].any():
             return None
-        rows, k = np.flatnonzero(~level), Z.shape[1]
-        if k == 0:
-            return u, Z, rows
+        rows = np.flatnonzero(~level)
+        if not Z.shape[1]:
+            return _AffineHull(u, Z, rows)
         A, b = inside[rows] / norms[rows, None], slack[rows] / norms[rows]
-        radii = np.append(np.full(k, 4.0 * len(u)), np.inf)
-        ball = LinearProgram(np.c_[A, np.ones(len(A))], np.full(len(A), -np.inf), b, -radii, np.minimum(radii, 1e3))
-        best = ball.maximize(np.append(np.zeros(k), 1.0))
-        if best is None or not len(rows):
+        if not len(rows):
             raise NumericalError("The interior of the set could not be found: its rows are too badly conditioned")
-        radius, duals = float((b - A @ best.x[:k]).min()), best.duals
+        w, _, duals = largest_margin(Rows.of(A, b), lower=-4.0 * len(u), upper=min(4.0 * len(u), 1e3), most=1e3)
+        radius = float((b - A @ w).min())
         least = STRUCTURE + np.abs(duals) @ (rounding[rows] / norms[rows])
         if radius < -least - np.abs(duals) @ (SOLUTION / norms[rows]):
             return None
-        u = u + Z @ best.x[:k]
+        u = u + Z @ w
         if radius > least:
-            return u, Z, rows
+            return _AffineHull(u, Z, rows)
         Z = Z @ complement(A[[duals.argmax()]]).T
 
 
-def _centered(R: Array, s: Array, u: Array, Z: Array) -> tuple[Array, Array, Array, Array] | None:
-    """The analytic centre of R (u + Z w) <= s, and what `_rounded` gives. None if the set leaves its box."""
+def _centered(R: Array, s: Array, hull: _AffineHull) -> tuple[Array, _Round] | None:
+    """The analytic centre of R u <= s in its affine hull, and the rows about it. None if the set leaves its box."""
+    u, Z, R, s = hull.point, hull.directions, R[hull.varying], s[hull.varying]
     if not Z.shape[1]:
-        return u, R[:0, :0], s[:0], R[:0, :0]
+        return u, _Round(R[:0, :0], s[:0], R[:0, :0])
     found = analytic_center(R @ Z, s - R @ u, 200)
     if found is None:
         return None
-    u = u + Z @ found[0]
-    return None if (np.abs(u) + row_norms(Z @ found[1])).max() > 2 else (u, *_rounded(R @ Z, s - R @ u, found[1]))
+    step, dikin = found
+    u = u + Z @ step
+    return None if (np.abs(u) + row_norms(Z @ dikin)).max() > 2 else (u, _rounded(R @ Z, s - R @ u, dikin))
 
 
 def _from_box(A: Array, b: Array, n_equalities: int, box: SearchBox, rows: Indices) -> Interior | None:
@@ -234,16 +250,17 @@ def _from_box(A: Array, b: Array, n_equalities: int, box: SearchBox, rows: Indic
     found = None if solved is None else _relative_interior(R, s, rounding, *solved)
     if solved is None or found is None:
         return None
-    centered = _centered(R[found[2]], s[found[2]], *found[:2])
+    centered = _centered(R, s, found)
     if centered is None:
         k = R.shape[1]
         R, s = np.vstack([R, np.eye(k), -np.eye(k)]), np.append(s, np.ones(2 * k))
         rounding, rows = np.append(rounding, np.zeros(2 * k)), np.append(rows, np.full(2 * k, -1))
         found = _relative_interior(R, s, rounding, *solved)
-        centered = None if found is None else _centered(R[found[2]], s[found[2]], *found[:2])
+        centered = None if found is None else _centered(R, s, found)
     if found is None or centered is None:
         raise NumericalError("The centre of the set could not be found: its rows are too badly conditioned")
-    (_, Z, kept), (u, local_A, local_b, T) = found, centered
+    u, local = centered
+    Z, T = found.directions, local.T
     center, free = box.moved(u).center, box.scale > 0
     center = cleared(center, ~free * (box.spread + own_rounding(center, 2 * box.scale)))
     scale = axis_scale(center, 2 * box.scale, free)
@@ -258,7 +275,7 @@ def _from_box(A: Array, b: Array, n_equalities: int, box: SearchBox, rows: Indic
         scale,
         _rounding(A, box.error + 0 * b, b - A @ center, center, 2 * box.scale) + box.spread,
     )
-    return Interior(frame, local_A, local_b, rows[kept])
+    return Interior(frame, local.A, local.b, rows[found.varying])
 
 
 def _is_plainly_unbounded(A: Array) -> bool:
@@ -269,30 +286,27 @@ def _is_plainly_unbounded(A: Array) -> bool:
 def _has_ray(A: Array) -> bool:
     """Whether one LP finds a ray. Where it fails, the search for the bounding box will."""
     with suppress(NumericalError):
-        return find_ray(Triplets.from_dense(without_residue(A)), np.zeros(len(A), bool)) is not None
+        return find_ray(Rows.of(without_residue(A), np.zeros(len(A)))) is not None
     return False
 
 
-def interior(
-    A: Array, b: Array, Ae: Array, be: Array, hint: Array | None = None, error: Array | None = None
-) -> Interior | None:
-    """The set {x : A x <= b, Ae x = be} in its own frame, or None if it is empty.
+def interior(rows: Rows, hint: Array | None = None) -> Interior | None:
+    """The set of some dense rows in its own frame, or None if it is empty.
 
-    Raises UnboundedSetError if the rows leave a direction free. `truncated_interior` then tells if there is a point.
+    Raises UnboundedSetError if the rows leave a direction free. The set may then be empty all the same.
 
     An ordinary set costs a few Newton steps from ``hint`` or the origin, and one LP if that is not strictly inside.
-    A flat, thin or empty one costs 2n LPs, a few times over. ``error`` bounds the error of b and then of
-    be: a width or a gap that it can explain is none.
+    A flat, thin or empty one costs 2n LPs, a few times over. A width or a gap that the rows' error can explain
+    is none.
     """
-    given = np.vstack([A, Ae]) if len(be) else A
-    clean = without_residue(given)
-    if clean is not given:
+    clean = without_residue(rows.A)
+    if clean is not rows.A:
         # Coefficients like cos(π/2) are dropped, unless they turn out to matter beside the set's extent.
         with suppress(UnboundedSetError):
-            found = _interior(clean[: len(b)], b, clean[len(b) :], be, hint, error)
-            if found is not None and _is_unmoved(found.frame, clean, given - clean):
+            found = _interior(rows._replace(A=clean), hint)
+            if found is not None and _is_unmoved(found.frame, clean, rows.A - clean):
                 return found
-    return _interior(A, b, Ae, be, hint, error)
+    return _interior(rows, hint)
 
 
 def _is_unmoved(frame: Frame, A: Array, dropped: Array) -> bool:
@@ -302,23 +316,22 @@ def _is_unmoved(frame: Frame, A: Array, dropped: Array) -> bool:
     return bool(((moves <= STRUCTURE * widths + np.abs(A) @ frame.rounding) | (widths == 0)).all())
 
 
-def _interior(A: Array, b: Array, Ae: Array, be: Array, hint: Array | None, error: Array | None) -> Interior | None:
+def _interior(rows: Rows, hint: Array | None) -> Interior | None:
     """Rows that meet at a shallow angle magnify their error, so a width of a few times that error is none."""
-    found = _search(A, b, Ae, be, hint, error)
-    if found is None or not (len(found.frame.normals) or (error is not None and np.count_nonzero(error))):
+    found = _search(rows, hint)
+    if found is None or not (len(found.frame.normals) or np.count_nonzero(rows.error)):
         return found
     frame = found.frame
     live = frame.basis.any(axis=1)
-    if not frame.is_speck and frame.scale.min(initial=np.inf, where=live) > MAGNIFICATION * frame.rounding.max(
-        initial=0.0
-    ):
+    narrowest = frame.scale.min(initial=np.inf, where=live)
+    if not frame.is_speck and narrowest > MAGNIFICATION * frame.rounding.max(initial=0.0):
         return found
     # What a flat axis may be off by, the rows pass on to the other axes.
-    error = np.abs(np.vstack([A, Ae])) @ (~live * frame.rounding) / 4 + (0.0 if error is None else error)
+    error = np.abs(rows.A) @ (~live * frame.rounding) / 4 + rows.error
     if not np.count_nonzero(error):
         return found
     with suppress(NumericalError, UnboundedSetError):
-        coarse = _search(A, b, Ae, be, hint, MAGNIFICATION * error)
+        coarse = _search(rows._replace(error=MAGNIFICATION * error), hint)
         if coarse is not None and coarse.frame.rank < found.frame.rank:
             # On an axis that is now flat, the first search has measured how far off the set can be.
             known = frame.rounding + 2 * live * frame.scale + np.abs(coarse.frame.center - frame.center)
@@ -327,12 +340,13 @@ def _interior(A: Array, b: Array, Ae: Array, be: Array, hint: Array | None, erro
     return found
 
 
-def _search(A: Array, b: Array, Ae: Array, be: Array, hint: Array | None, error: Array | None) -> Interior | None:
+def _search(given: Rows, hint: Array | None) -> Interior | None:
+    A, b, Ae, be = given.split()
     n, n_equalities, rows = A.shape[1], int(Ae.any(axis=1).sum()), np.arange(len(b))
     if len(be):
         A, b, rows = np.vstack([A, Ae, -Ae]), np.concatenate([b, be, -be]), np.append(rows, np.full(2 * len(be), -1))
     used = A.any(axis=1)
-    error = np.zeros(len(b)) if error is None else np.append(error, error[len(error) - len(be) :])
+    error = np.append(given.split_error(), given.error[given.equal])
     if (b < -error)[~used].any():
         return None
     A, b, error, rows = A[used], b[used], error[used], rows[used]

@@ -14,7 +14,10 @@ import numpy as np
 
 from .._errors import NumericalError, UnboundedSetError
 from .._numerics import NEGLIGIBLE_AXIS, ROUNDING, SOLUTION, SOLVER, Array, Mask, row_norms
-from .._solvers import LinearProgram, Solution
+from .._solvers import LinearProgram
+from ._margin import largest_margin
+from ._rays import find_ray
+from ._rows import Rows
 
 _RADIUS = 1e3  # each program searches this many box widths from the box's centre
 _RESOLVED = 1e-3  # a width of this share of the box is measured well enough
@@ -74,15 +77,9 @@ def first_box(A: Array, b: Array) -> SearchBox:
     return SearchBox(np.zeros(n), scale, np.zeros(n))
 
 
-def _region(R: Array, s: Array, lower: Array, upper: Array) -> LinearProgram:
-    too_far = s > 2 * _RADIUS * R.shape[1]
-    return LinearProgram(R, np.full(len(s), -np.inf), np.where(too_far, np.inf, s), lower, upper)
-
-
-def _solved(solution: Solution | None) -> Solution:
-    if solution is None:
-        raise NumericalError("HiGHS found no point of a region that is known to have one")
-    return solution
+def _within_radius(R: Array, s: Array) -> Rows:
+    """The unit rows R u <= s, with no bound on those that are too far away to matter."""
+    return Rows.of(R, np.where(s > 2 * _RADIUS * R.shape[1], np.inf, s))
 
 
 def deepest_point(A: Array, b: Array, box: SearchBox) -> tuple[SearchBox, float] | None:
@@ -95,12 +92,9 @@ def deepest_point(A: Array, b: Array, box: SearchBox) -> tuple[SearchBox, float]
     if distance > _RADIUS / 10:
         box = box.stretched(distance)
         R, s, rounding = box.rows(A, b)
-    k, radii = R.shape[1], np.full(R.shape[1], _RADIUS)
-    depth = np.append(np.zeros(k), 1.0)
     # The deepest point is seldom unique; the bound on the depth keeps it from being far away for no gain.
-    region = _region(np.c_[R, np.ones(len(R))], s + rounding, np.append(-radii, -np.inf), np.append(radii, 1.0))
-    best = _solved(region.maximize(depth))
-    box, violation, duals = box.moved(best.x[:k]), -float(best.x[k]), _significant(best.duals)
+    best = largest_margin(_within_radius(R, s + rounding), lower=-_RADIUS, upper=_RADIUS, most=1.0)
+    box, violation, duals = box.moved(best.point), -best.margin, _significant(best.duals)
     if violation > 10 * SOLVER:
         R, s, rounding = box.rows(A, b)
         if duals @ (s + rounding) < 0 and not _uncancelled(duals, R).any():
@@ -116,18 +110,6 @@ def _uncancelled(duals: Array, R: Array, target: Array | float = 0.0) -> Array:
     """|duals @ R - target|, but 0 in each entry where that is only the error of the duals."""
     residual = np.abs(duals @ R - target)
     return np.where(residual > 10 * SOLUTION * (duals @ np.abs(R)), residual, 0.0)
-
-
-def _has_ray(R: Array, directions: Array) -> bool:
-    """Whether some d with R d <= 0 points along one of the directions, checked entry by entry."""
-    ones = np.ones(R.shape[1])
-    cone = _region(R, np.zeros(len(R)), -ones, ones)
-    for direction in directions:
-        d = _solved(cone.maximize(direction)).x
-        d = np.sign(d) * _significant(np.abs(d))
-        if d @ direction > _RESOLVED and (R @ d <= SOLUTION * (np.abs(R) @ np.abs(d))).all():
-            return True
-    return False
 
 
 def _fitted(box: SearchBox, A: Array, b: Array, ends: Array, duals: Array) -> tuple[SearchBox, bool] | None:
@@ -188,14 +170,16 @@ def bounding_box(A: Array, b: Array, box: SearchBox) -> SearchBox | None:
         R, s, rounding = box.rows(A, b)
         k = R.shape[1]
         violation = float((-s - rounding).max(initial=0.0))
-        radii, axes = np.full(k, _RADIUS), np.vstack([np.eye(k), -np.eye(k)])
-        region = _region(R, s + rounding + violation + ROUNDING * _RADIUS, -radii, radii)
-        solutions = [_solved(region.maximize(axis)) for axis in axes]
+        axes = np.vstack([np.eye(k), -np.eye(k)])
+        loosened = _within_radius(R, s + rounding + violation + ROUNDING * _RADIUS)
+        region = LinearProgram(R, -np.inf, loosened.b, -_RADIUS, _RADIUS)
+        solutions = [region.optimum(axis) for axis in axes]
         ends = np.array([axis @ solution.x for axis, solution in zip(axes, solutions)])
         beyond = ends > 0.99 * _RADIUS
         escapes = bool(beyond.any())
         if escapes:
-            if violation <= 10 * SOLVER and _has_ray(R, axes[beyond]):
+            rays = (find_ray(loosened, axis, balance=False) for axis in axes[beyond])
+            if violation <= 10 * SOLVER and any(ray is not None for ray in rays):
                 break
             # An axis also escapes when the box is so wide on another that its coefficients are lost.
             narrow = (ends[:k] + ends[k:] < _RESOLVED) & (box.scale > _RESOLVED * np.abs(box.center))[box.scale > 0]

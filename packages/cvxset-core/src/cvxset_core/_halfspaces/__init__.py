@@ -1,0 +1,40 @@
+"""Linear inequalities on arrays: margins, interiors, rays, implication, redundancy and elimination.
+
+The polytopes and the control tools both build on this layer. It knows of no set.
+"""
+
+from ._bounding_box import SearchBox, deepest_point
+from ._elimination import all_pairs, eliminate, fourier_motzkin
+from ._feasibility import feasible_region
+from ._implication import implied, is_bounded_and_well_scaled, point_near
+from ._interior import Interior, interior
+from ._margin import chebyshev_ball, largest_margin
+from ._rays import find_ray
+from ._redundancy import irredundant
+from ._rows import Rows, Split, new_rows
+from ._units import FAR, axis_lengths, balanced_units, spans_scales
+
+__all__ = [
+    "FAR",
+    "Interior",
+    "Rows",
+    "SearchBox",
+    "Split",
+    "all_pairs",
+    "axis_lengths",
+    "balanced_units",
+    "chebyshev_ball",
+    "deepest_point",
+    "eliminate",
+    "feasible_region",
+    "find_ray",
+    "fourier_motzkin",
+    "implied",
+    "interior",
+    "irredundant",
+    "is_bounded_and_well_scaled",
+    "largest_margin",
+    "new_rows",
+    "point_near",
+    "spans_scales",
+]

@@ -1,0 +1,150 @@
+"""What linear inequalities imply, by Farkas' lemma, whether or not they bound a set.
+
+A non-empty A x <= b implies c x <= d exactly if (c, d) is a non-negative combination of the rows (A, b) and of (0, 1).
+That is a non-negative least-squares problem (Lawson and Hanson, 1974), and its multipliers are a proof that is checked.
+Each row is judged at its own distance from a point of the set, never by the set's extent. So a bound of 1e20 does not
+loosen one of 3 beside it. Where the solver fails, a row counts as not implied, which costs a row and no safety.
+
+The rows here are dense inequalities, as `Rows.tidied` gives them.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._numerics import ROUNDING, SOLUTION, STRUCTURE, Array, Indices, Mask, blocks, unit_rows
+from .._solvers import LinearProgram, nonnegative_least_squares
+from ._rows import Rows
+from ._units import FAR, MOST_RATIO, axis_lengths, spans_scales
+
+_TILT = STRUCTURE / 100  # the angle under which two normals are the same
+_MOST_WEIGHT = 1e6  # larger multipliers could prove anything from the rounding error of opposite rows
+
+
+class _Cone:
+    """The inequalities that some rows imply, with each axis in units of its length."""
+
+    def __init__(self, rows: Rows, lengths: Array, longest: Array) -> None:
+        self.A, self.b = unit_rows(rows.A * lengths, rows.b)
+        self.lengths, self.floor = lengths, lengths / longest
+        self._columns: dict[float, Array] = {}
+
+    def columns(self, distance: float) -> Array:
+        """The rows (A, b / distance) and (0, 1), as columns of length 1."""
+        if distance not in self._columns:
+            rows = np.vstack(
+                [np.column_stack([self.A, self.b / distance]), np.eye(1, len(self.floor) + 1, len(self.floor))]
+            )
+            self._columns[distance] = np.ascontiguousarray(unit_rows(rows, np.zeros(len(rows)))[0].T)
+        return self._columns[distance]
+
+    def proves(self, c: Array, d: float, usable: Mask | None = None) -> bool | None:
+        """Whether c x <= d follows from the usable rows. None if it seems to, but these units hide a coefficient."""
+        c = c * self.lengths
+        size = float(np.hypot.reduce(c))
+        distance = 16.0 ** round(np.log2(max(abs(d) / size, 1.0)) / 4) if size else abs(d)
+        columns, target = self.columns(distance), np.append(c, d / distance) / (size or 1.0)
+        if usable is not None:
+            columns = columns * np.append(usable, True)
+        weights = nonnegative_least_squares(columns, target)
+        if np.abs(columns @ weights - target).max() > _TILT or weights.sum() > _MOST_WEIGHT:
+            return False
+        weights[weights < ROUNDING] = 0.0
+        allowed = _TILT * (np.abs(target) + np.append(self.floor, 1.0)) + 4 * ROUNDING * (np.abs(columns) @ weights)
+        return True if (np.abs(columns @ weights - target) <= allowed).all() else None
+
+
+class _Prover:
+    """Proofs from rows about the origin, in the units that they and the rows in question suggest."""
+
+    def __init__(self, rows: Rows, asked: Rows) -> None:
+        short, long = axis_lengths(rows.joined(asked))
+        self.cones = [_Cone(rows, short, long), _Cone(rows, long, long)]
+
+    def proves(self, c: Array, d: float, usable: Mask | None = None) -> bool:
+        verdict = self.cones[0].proves(c, d, usable)
+        return bool(self.cones[1].proves(c, d, usable) if verdict is None else verdict)
+
+
+def _loosened(rows: Rows, tol: float) -> Array:
+    return rows.b + tol * np.abs(rows.b) + rows.error
+
+
+def _mirrors(rows: Rows) -> Indices | None:
+    """For each row the number of its mirror image in the origin, if all have one. A proof then serves both."""
+    if not (rows.b > 0).all():
+        return None
+    order, opposite = (np.lexsort([*(sign * rows.A.T), rows.b]) for sign in (1.0, -1.0))
+    mirrors = np.empty_like(order)
+    mirrors[order] = opposite
+    return mirrors if np.array_equal(rows.A[mirrors], -rows.A) else None
+
+
+def implied(rows: Rows, asked: Rows, tol: float = STRUCTURE, every: bool = False) -> Mask:
+    """Which rows of ``asked`` hold on a set near the origin, to ``tol`` of their distance from the origin.
+
+    With ``every`` the search ends at the first that does not.
+    """
+    prover, bounds, found = _Prover(rows, asked), _loosened(asked, tol), np.zeros(len(asked.b), dtype=bool)
+    cone = prover.cones[0]
+    C, d = unit_rows(asked.A * cone.lengths, bounds)
+    for part in blocks(len(d), len(cone.b)) if len(cone.b) else ():  # a row that is there already needs no solver
+        twin = (C[part] @ cone.A.T).argmax(axis=1)
+        same = np.abs(C[part] - cone.A[twin]) <= _TILT * (np.abs(C[part]) + cone.floor)
+        found[part] = same.all(axis=1) & (cone.b[twin] <= d[part])
+    mirrors = None if _mirrors(rows) is None else _mirrors(asked)
+    for i in np.flatnonzero(~found):
+        found[i] = found[mirrors[i]] if mirrors is not None and mirrors[i] < i else prover.proves(asked.A[i], bounds[i])
+        if every and not found[i]:
+            break
+    return found
+
+
+def essential(rows: Rows, tol: float = STRUCTURE, sure: Mask | None = None) -> Mask:
+    """Rows that describe a set near the origin, none of which the others imply. Of equal rows the first stays.
+
+    Those that are ``sure`` to be facets are kept without a test.
+    """
+    prover, bounds, kept = _Prover(rows, rows), _loosened(rows, tol), np.ones(len(rows.b), dtype=bool)
+    mirrors = _mirrors(rows) if sure is None else None
+    for i in np.flatnonzero(kept if sure is None else ~sure)[::-1]:
+        j = i if mirrors is None else mirrors[i]
+        if j <= i:
+            kept[i] = kept[j] = False
+            kept[i] = kept[j] = not prover.proves(rows.A[i], bounds[i], kept)
+    return kept
+
+
+def is_bounded_and_well_scaled(rows: Rows, lengths: Array) -> bool:
+    """Whether a set about the origin is bounded and has no far row, so that its extent is a fair unit of tolerance."""
+    axes = np.vstack([np.eye(len(lengths)), -np.ones(len(lengths))])
+    box = Rows.of(axes / lengths, np.full(len(axes), FAR * len(axes))).tidied()
+    alike = lengths.max() <= MOST_RATIO * lengths.min()
+    return bool(alike) and not spans_scales(rows, lengths) and bool(implied(rows, box, every=True).all())
+
+
+def point_near(rows: Rows, start: Array) -> Array | None:
+    """``start`` if it is in the set, else a near point that is (least-distance programming). None if it is empty."""
+    if not rows.A.any(axis=1).all():
+        return None
+    for attempt in range(4):
+        local = rows.about(start)
+        if (local.b >= 0).all():
+            return start
+        lengths = axis_lengths(local)[attempt % 2]
+        cone = _Cone(local._replace(b=local.b + local.error), lengths, lengths)
+        columns, target = cone.columns(-float(cone.b.min())), -np.eye(len(start) + 1)[-1]
+        weights = nonnegative_least_squares(columns, target)
+        weights[weights < ROUNDING * weights.max()] = 0.0
+        residual = np.abs(columns @ weights - target)
+        if (residual <= SOLUTION * np.minimum(np.abs(columns) @ weights, _MOST_WEIGHT)).all():
+            return None
+        touched = weights[:-1] > 0
+        for _ in range(2):  # the second pass puts the point on those rows to the last digit
+            H, h = unit_rows(rows.A[touched] * lengths, (rows.b - rows.A @ start)[touched])
+            start = start + lengths * np.linalg.lstsq(H, h, rcond=STRUCTURE)[0]
+    # There is neither a point nor a proof that there is none, so HiGHS decides.
+    local = rows.about(start)
+    H, h = unit_rows(local.A * lengths, local.b + local.error)
+    found = LinearProgram(H, -np.inf, h).maximize(np.zeros(len(start)))
+    return None if found is None else start + lengths * found.x

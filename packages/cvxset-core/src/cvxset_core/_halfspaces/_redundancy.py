@@ -1,0 +1,71 @@
+"""The removal of redundant rows, by one of two engines.
+
+A row a y <= b about an inner point is a facet if its polar point a / b is a vertex of the hull of them all. That hull
+is the quicker engine in low dimension, but needs a frame. A proof by Farkas' lemma for each row needs none, and its
+cost grows slowly with the dimension.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._enumeration import PLANE_MARGIN, evident_vertices, extreme_points
+from .._numerics import STRUCTURE, Array, Frame, Indices, Mask, row_norms
+from .._solvers import has_compiled_nnls
+from ._implication import essential, implied
+from ._rows import Rows
+from ._units import axis_lengths
+
+_HULL_RANK = 6  # above this dimension a hull takes one LP a row, and proofs are several times quicker
+_FIRST_GROUP, _DOUBLINGS = 16, 11
+
+
+def irredundant(rows: Rows, frame: Frame | None = None, bounded: bool = True, few: bool = False) -> Indices:
+    """The numbers, in increasing order, of inequalities that describe the same set with none to spare.
+
+    Parameters
+    ----------
+    rows : Rows
+        Dense inequalities that the origin meets.
+    frame : Frame, optional
+        The frame whose local coordinates the rows are in, so that b > 0. A row is then redundant to the frame's
+        resolution, and otherwise to a share of its own distance from the origin.
+    bounded : bool, optional
+        False if ``frame`` is a partial one.
+    few : bool, optional
+        Whether most rows are likely to be redundant, which changes only the time.
+    """
+    if frame is None:
+        return _by_proofs(rows, _nearest_first(rows)) if few else np.flatnonzero(essential(rows))
+    polar_points = rows.A / rows.b[:, None]
+    if not bounded:
+        return _by_hull_with_origin(polar_points, frame.local_rounding)
+    if rows.dim <= _HULL_RANK or not has_compiled_nnls():
+        return np.sort(extreme_points(polar_points, frame.resolution))
+    tol, sure = PLANE_MARGIN * frame.resolution, np.zeros(len(rows.b), dtype=bool)
+    sure[evident_vertices(polar_points, tol)] = True
+    return _by_proofs(rows.normalized(), [np.flatnonzero(~sure)], tol, sure)
+
+
+def _by_hull_with_origin(polar_points: Array, rounding: float) -> Indices:
+    """The polar of an unbounded set holds the origin on its boundary, and so needs a frame of its own."""
+    points = np.vstack([polar_points, np.zeros(polar_points.shape[1])])
+    frame = Frame.of_points(points, rounding * np.abs(points).max(axis=0))
+    found = np.sort(extreme_points(frame.to_local(points), frame.resolution)) if frame.rank else np.zeros(1, np.intp)
+    return found[found < len(polar_points)]
+
+
+def _nearest_first(rows: Rows) -> list[Indices]:
+    """The rows in groups that double. The nearest show cheaply that most of the others are redundant."""
+    order = np.argsort(rows.b / row_norms(rows.A * axis_lengths(rows)[0]), kind="stable")
+    return np.split(order, _FIRST_GROUP * 2 ** np.arange(_DOUBLINGS))
+
+
+def _by_proofs(rows: Rows, groups: list[Indices], tol: float = STRUCTURE, sure: Mask | None = None) -> Indices:
+    """Try each group against the rows kept so far, which begin as the ``sure`` facets, and then those that are left."""
+    kept = np.zeros(len(rows.b), dtype=bool) if sure is None else sure.copy()
+    for group in groups:
+        if len(group):
+            kept[group] = ~implied(rows.take(kept), rows.take(group), tol)
+            kept[kept] = essential(rows.take(kept), tol, None if sure is None else sure[kept])
+    return np.flatnonzero(kept)
