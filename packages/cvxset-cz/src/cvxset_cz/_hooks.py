@@ -28,6 +28,7 @@ from cvxset_core._numerics import (
     tolerance_near_origin,
     unit_rows,
 )
+from cvxset_core._sets import once
 from cvxset_core._solvers import Attempt, Region, first_proved, one_by_one, prefers_interior_point
 
 from ._algebra import (
@@ -176,10 +177,13 @@ class Hooks(BaseSet):
         return len(self._data.b) > 0 and (self._cache.get("empty", False) or self._data.plainly_empty)
 
     def _empty(self) -> bool:
-        return len(self._data.b) > 0 and super()._empty()
+        return len(self._data.b) > 0 and self._find_empty()
 
+    @once("empty")
     def _find_empty(self) -> bool:
         X = self._data
+        if X.plainly_empty:
+            return True
         if not X.b.any():  # then ξ = 0 is feasible
             return False
         small = self._small()
@@ -187,7 +191,7 @@ class Hooks(BaseSet):
             return False
         large = self._large("constraints", lambda: X.A)
         feasible = None if large is None else large.is_feasible(X.b, SOLVER * X.A.row_norms())
-        return self._lean_region() is None and super()._find_empty() if feasible is None else not feasible
+        return self._lean_region() is None and super()._empty() if feasible is None else not feasible
 
     def _small(self) -> NullSpaceProgram | None:
         """The dense program of a set with equalities that is small enough for one."""
@@ -291,7 +295,8 @@ class Hooks(BaseSet):
         X = self._data
         return super()._bounds() if len(X.b) else (X.c - X.radii, X.c + X.radii)
 
-    def _find_frame(self) -> Frame:
+    @once("frame")
+    def _frame(self) -> Frame:
         X = self._data
         if not len(X.b):
             return Frame.of_spread(X.c, X.G, 2 * X.radii, X.error.radii)
@@ -363,12 +368,13 @@ class Hooks(BaseSet):
         hull = self._hull(limit)
         return hull.A, hull.b
 
-    def _find_hull(self, limit: int, verbose: bool) -> Hull:
+    @once("hull")
+    def _hull(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Hull:
         G = self._local_generators()
         if G is not None:
             zonotopes.refuse_vast_hull(G, limit)
         if self._facets_at_hand() is None and (G is None or zonotopes.facet_count(G) > limit):
-            return super()._find_hull(limit, verbose)
+            return super()._hull(limit, verbose)
         A, b = self._local_halfspaces(limit)
         return convex_hull(A / b[:, None], self._frame().resolution, limit, verbose).polar()
 

@@ -26,6 +26,7 @@ from cvxset_core._numerics import (
     row_norms,
 )
 from cvxset_core._runtime import checks
+from cvxset_core._sets import once, projection_args
 from cvxset_core._solvers import Region, lift_constraints
 
 from ._geometry import Neighbourhood, cuts, secular, shapes
@@ -297,11 +298,13 @@ class Ellipsoid(BaseSet):
     def _empty(self) -> bool:
         return self._void
 
-    def _find_frame(self) -> Frame:
+    @once("frame")
+    def _frame(self) -> Frame:
         return shapes.unit_ball_frame(self._c, self._G, self._carried().radii)
 
-    def _find_region(self) -> Region | None:
-        return None if self._void else Region(self._lift())
+    @once("region")
+    def _region(self) -> Region:
+        return Region(self._lift())
 
     def _lift(self) -> Lift:
         G = shapes.compress(self._G)
@@ -321,7 +324,7 @@ class Ellipsoid(BaseSet):
         return self._neighbourhood(tol).contains(X)
 
     def _project(self, X: Array, p: float) -> Array:
-        if p != 2 or self._projection_args(p) is not None:
+        if p != 2 or projection_args(self, p) is not None:
             return super()._project(X, p)
         offsets = X - self._c
         nearest = secular.nearest_latent(self._axes(), offsets) @ self._G.T

@@ -40,7 +40,7 @@ def _generators(P: Polytope) -> cdd_format.Table:
     """Points and rays that were given stay as they are."""
     none: Array = np.empty((0, P.dim))
     if P._description.by_points:
-        fields = P._description.fields()
+        fields = P._description._fields()
         points, rays, lines = fields["V"], fields.get("R", none), none
     else:
         points, rays, lines = (P.V, none, none) if P.is_bounded else P.generators()

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvxset_core import ConvexSet, InputError, as_set
+from cvxset_core import ConvexSet, as_set
 from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import SIZE_LIMIT, Array, Indices, Mask, product
-from cvxset_core._runtime import checks, dispatch, frozen, warn_of_stand_in
+from cvxset_core._runtime import checks, frozen, warn_of_stand_in
 
 from ._algorithms import incidence_of, matching_points
 from ._arguments import described, from_float_arrays
-from ._descriptions import Description, Generators, Rays, VRep, from_bounds, from_rows
-from ._hooks import PolytopeHooks
+from ._descriptions import Box, Description, Generators, Rays, VRep, from_bounds, from_rows
 from ._operations import simplified
+from ._plots import PolytopePlots
 from ._stand_ins import stand_in_of
 
 
@@ -24,7 +22,7 @@ def _counted(count: int, singular: str, plural: str) -> str:
     return f"{count or 'no'} {singular if count == 1 else plural}"
 
 
-class Polytope(PolytopeHooks):
+class Polytope(PolytopePlots):
     """A polyhedron: the hull of points and rays (V-rep), or the solutions of A x <= b, Ae x = be (H-rep).
 
     Give one of the groups of keywords below. Reading `V` or `A` enumerates the other representation, once, which
@@ -280,7 +278,7 @@ class Polytope(PolytopeHooks):
             )
             return
         if self._description.by_points:
-            self._description = self._description.listing(points=self._description.vertices())
+            self._description = self._description.listing(points=self._description._all_vertices())
         self.determine_V_rep()
 
     def minimize_H_rep(self, prefer_qhull_over_cdd: bool = True, prune_V: bool = True) -> None:
@@ -338,6 +336,23 @@ class Polytope(PolytopeHooks):
         if self._empty() or not self._frame().rank:
             return self.copy()
         return self._derived(self._of(simplified(self._description, share, side == "inner")))
+
+    def interior_point(self, point_type: str | None = None) -> Array:
+        """A point (n,) of the relative interior.
+
+        Parameters
+        ----------
+        point_type : str, optional
+            "centroid" (the mean of the vertices), "chebyshev" or "mvie" (the centres of the largest ball and
+            ellipsoid). By default the Chebyshev centre of a polytope in H-rep, and otherwise whichever is cheapest.
+
+        Examples
+        --------
+        >>> Polytope(A=[[-1, 0], [0, -1], [3, 4]], b=[0, 0, 12]).interior_point().round(9)
+        array([1., 1.])
+        """
+        plain = self._description.by_points or isinstance(self._description, Box)
+        return super().interior_point("chebyshev" if point_type is None and not plain else point_type)
 
     def center_of_mass(self, *, limit: int = SIZE_LIMIT) -> Array:
         """The centre of mass (n,) for a uniform density, on the affine hull if the polytope is flat.
@@ -424,67 +439,6 @@ class Polytope(PolytopeHooks):
             return S._derived(cls(dim=S.dim))
         lb, ub = S.minimum_volume_circumscribing_rectangle()
         return S._derived(cls._of(from_bounds(lb, ub)))
-
-    def plot(  # type: ignore[override]  # the axes come first here, as in pycvxset
-        self,
-        ax: Any = None,
-        patch_args: dict[str, Any] | None = None,
-        vertex_args: dict[str, Any] | None = None,
-        autoscale_enable: bool = True,
-        decimal_precision: int = 3,
-        enable_warning: bool = True,
-        *,
-        prune_V: bool = True,
-        prefer_qhull_over_cdd: bool = True,
-        **options: Any,
-    ) -> tuple[Any, Any, Any]:
-        """Draw a polytope of dimension 1, 2 or 3, exactly. It needs cvxset-plot; `cvxset.plot` has the options.
-
-        Further keywords are matplotlib properties, such as ``color``, ``alpha`` and ``label``.
-
-        Returns
-        -------
-        tuple
-            The axes, the patch's handle, and the vertices' handle.
-        """
-        options.update(autoscale_enable=autoscale_enable, decimal_precision=decimal_precision)
-        handles: tuple[Any, Any, Any] = dispatch.unary("plot", self.kind)(
-            self, ax, patch_args=patch_args, vertex_args=vertex_args, enable_warning=enable_warning, **options
-        )
-        return handles
-
-    def plot2d(
-        self,
-        ax: Any = None,
-        patch_args: dict[str, Any] | None = None,
-        vertex_args: dict[str, Any] | None = None,
-        autoscale_enable: bool = True,
-        enable_warning: bool = True,
-        **options: Any,
-    ) -> tuple[Any, Any, Any]:
-        """`plot`, for a polytope that must be in the plane."""
-        options.update(enable_warning=enable_warning)
-        return self._in_dimension(2).plot(ax, patch_args, vertex_args, autoscale_enable, **options)
-
-    def plot3d(
-        self,
-        ax: Any = None,
-        patch_args: dict[str, Any] | None = None,
-        vertex_args: dict[str, Any] | None = None,
-        autoscale_enable: bool = True,
-        decimal_precision: int = 3,
-        enable_warning: bool = True,
-        prune_V: bool = True,
-        **options: Any,
-    ) -> tuple[Any, Any, Any]:
-        """`plot`, for a polytope that must be in R^3."""
-        options.update(enable_warning=enable_warning)
-        return self._in_dimension(3).plot(ax, patch_args, vertex_args, autoscale_enable, **options)
-
-    def _in_dimension(self, dim: int) -> Polytope:
-        if self.dim != dim:
-            raise InputError(f"plot{dim}d needs a polytope in R^{dim}; got one in R^{self.dim}")
-        return self
 
 
 def is_polytope(Q: object) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cvxset_core import BaseSet, InputError
 from cvxset_core._halfspaces import new_rows
-from cvxset_core._numerics import Array
+from cvxset_core._numerics import Array, row_norms
 from cvxset_core._runtime import checks
 
 from ._arguments import described
@@ -66,6 +66,15 @@ def convex_hull(X: Polytope, Y: Polytope) -> Polytope:
         if S._empty():
             return other
     return Polytope._of(closed_hull(X._description, Y._description))
+
+
+def unbounded_hausdorff(X: Polytope, Y: Polytope) -> float:
+    """The Hausdorff distance of two unbounded sets. With the same rays, distance does not grow along any."""
+    pairs = (X, Y), (Y, X)
+    if any(np.isinf(S._support(T._description.any_rows().inequalities()[0])[0]).any() for S, T in pairs):
+        return np.inf
+    points = [(S._description.spanning()[0], T) for S, T in pairs]
+    return max(float(row_norms(V - T._project(V, 2)).max()) for V, T in points)
 
 
 def load(fields: Mapping[str, Any]) -> Polytope:

@@ -57,8 +57,8 @@ def stand_in_of(P: Description) -> str | None:
         return name
     with suppress(NumericalError):
         A, b = rows.A.take(slanted).dense(), rows.b[slanted]
-        if not P.is_empty():
-            reached = (P.support(A)[0] >= b / 2) & (P.support(-A)[0] >= -b / 2)
+        if not P._empty():
+            reached = (P._support(A)[0] >= b / 2) & (P._support(-A)[0] >= -b / 2)
             return f"The bound {b[reached].max():g} of a row" if reached.any() else None
     return None
 
@@ -79,7 +79,7 @@ def near_limits(P: Description) -> Callable[[Array, float], Mask] | None:
     A, b, equal, error = rows.take(near).dense()
     if P.by_points:
         error = np.abs(A) @ (P.carried.radii + np.zeros(P.dim))  # type: ignore[attr-defined]
-    widths = P.support(A)[0] + P.support(-A)[0]
+    widths = P._support(A)[0] + P._support(-A)[0]
     vast = widths >= _LEAST * np.abs(A).max(axis=1)
     scales = np.where(vast, np.abs(A).sum(axis=1), widths * P.by_points)  # a frame of points may lose a short axis
     kept = scales > 0

@@ -115,7 +115,7 @@ def test_a_chosen_solver_is_used(monkeypatch):
 
     used, solve = [], cp.Problem.solve
     monkeypatch.setattr(cp.Problem, "solve", lambda self, **args: used.append(args["solver"]) or solve(self, **args))
-    monkeypatch.setattr(_hrep.HRep, "support", None)
+    monkeypatch.setattr(_hrep.HRep, "_support", None)
     P = Polytope(A=[[-1, 0], [0, -1], [1, 1]], b=[0, 0, 1])
     P.cvxpy_args_lp, P.cvxpy_args_socp = {"solver": "SCIPY"}, {"solver": "CLARABEL"}
     assert (2 * P).support([1, 2])[0] == pytest.approx(4)

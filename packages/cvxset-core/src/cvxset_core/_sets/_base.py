@@ -167,8 +167,8 @@ class BaseSet(Operations):
 class Foreign(ForeignHooks, BaseSet):
     """An object with the protocol, as a set with all the public methods."""
 
-    def _blank(self) -> tuple[Any, ...]:
-        return PublicName("cvxset_core:as_set"), (self.original,)
+    def __reduce_ex__(self, protocol: object) -> Any:
+        return PublicName("cvxset_core:as_set"), (self.original,), self.__getstate__()
 
 
 def as_set(value: Any, name: str = "value") -> BaseSet:

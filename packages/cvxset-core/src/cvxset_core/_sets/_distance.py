@@ -11,10 +11,12 @@ from .._enumeration import convex_hull
 from .._errors import LimitError
 from .._halfspaces import Rows
 from .._numerics import Array, Frame, Lift, difference, row_keys, row_norms, tolerance_near_origin
+from .._runtime import dispatch
+from ._query_hooks import QueryHooks, once
 from ._representation import Representation
 
 
-class _Difference(Representation):
+class _Difference(QueryHooks):
     """{x - y : x in X, y in Y}. Two sets meet if it holds the origin, and their distance is its own from there."""
 
     def __init__(self, X: Representation, Y: Representation) -> None:
@@ -31,11 +33,8 @@ class _Difference(Representation):
     def _has_lift(self) -> bool:
         return self._X._has_lift and self._Y._has_lift
 
-    def _find_bounded(self) -> bool:
+    def _bounded(self) -> bool:
         return self._X._bounded() and self._Y._bounded()
-
-    def _affine_map(self, M: Array, v: Array) -> _Difference:
-        return _Difference(self._X._affine_map(M, v), self._Y._affine_map(M, 0 * v))
 
     def _lift(self) -> Lift:
         return difference(*(S._region().lift for S in (self._X, self._Y)))
@@ -44,7 +43,8 @@ class _Difference(Representation):
         vectors = self._X._support(eta)[1] - self._Y._support(-eta)[1]
         return np.einsum("ij,ij->i", eta, vectors), vectors
 
-    def _find_frame(self) -> Frame:
+    @once("frame")
+    def _frame(self) -> Frame:
         X, Y = self._X._partial_frame(), self._Y._partial_frame()
         spans = np.hstack([X.basis, Y.basis])
         frame = Frame.of_spread(X.center - Y.center, spans, 2 * row_norms(spans))
@@ -139,19 +139,12 @@ def _farthest(X: Representation, Y: Representation, known: float, tolerance: flo
             return known
 
 
-def _between_polyhedra(X: Representation, Y: Representation, limit: int) -> float:
-    """The Hausdorff distance where a set is unbounded. With the same rays, distance does not grow along any."""
-    for source, target in ((X, Y), (Y, X)):
-        rows = None if target._bounded() else target._known_halfspaces()
-        if rows is None or np.isinf(source._support(rows[0])[0]).any():
-            return np.inf
-    return max(float(row_norms(_gaps(S._generators(limit)[0], T)).max()) for S, T in ((X, Y), (Y, X)))
-
-
 def hausdorff(X: Representation, Y: Representation, tolerance: float, limit: int) -> float:
     """The Hausdorff distance of two non-empty sets: exact for polytopes, and otherwise at most ``tolerance`` low."""
-    if not (X._bounded() and Y._bounded()):
-        return _between_polyhedra(X, Y, limit)
+    if X._bounded() != Y._bounded():
+        return np.inf
+    if not X._bounded():
+        return float(dispatch.unary("unbounded_hausdorff", X.kind)(X, Y))
     axes, known = np.vstack([np.eye(X.dim), -np.eye(X.dim)]), 0.0
     pairs = sorted([(X, Y), (Y, X)], key=lambda pair: not pair[0]._polyhedral)
     for source, target in pairs:

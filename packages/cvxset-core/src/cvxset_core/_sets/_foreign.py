@@ -10,6 +10,7 @@ from .._errors import InputError
 from .._numerics import Array, Mask
 from .._protocol import ConvexSet
 from .._runtime import checks
+from ._query_hooks import once
 from ._representation import Representation
 
 Self = TypeVar("Self", bound="ForeignHooks")
@@ -33,7 +34,8 @@ class ForeignHooks(Representation):
     def type_of_set(self) -> str:
         return type(self.original).__name__
 
-    def _find_empty(self) -> bool:
+    @once("empty")
+    def _empty(self) -> bool:
         return bool(getattr(self.original, "is_empty", False) is True)
 
     def _support(self, eta: Array) -> tuple[Array, Array]:

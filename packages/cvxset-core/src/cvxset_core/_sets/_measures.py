@@ -37,12 +37,12 @@ class Measures(Queries):
     @property
     def is_full_dimensional(self) -> bool:
         """Whether the set has an interior: it is thicker than about 1e-9 of its extent in every direction."""
-        return not self._empty() and self._full_dimensional()
+        return not self._empty() and self._has_rank(self.dim)
 
     @property
     def is_singleton(self) -> bool:
         """Whether the set is one point."""
-        return self.is_bounded and not self._empty() and self._singleton()
+        return self.is_bounded and not self._empty() and self._has_rank(0)
 
     def volume(self, *, limit: int = SIZE_LIMIT) -> float:
         """The n-dimensional volume: the length in 1-D, and 0 for a flat or empty set.
@@ -139,7 +139,7 @@ class Measures(Queries):
         ----------
         point_type : str, optional
             "centroid" (the mean of the vertices), "chebyshev" or "mvie" (the centres of the largest ball and
-            ellipsoid). By default the Chebyshev centre of a polytope in H-rep, and otherwise whichever is cheapest.
+            ellipsoid). By default whichever point is cheapest.
 
         Examples
         --------
@@ -153,7 +153,7 @@ class Measures(Queries):
             return np.asarray(self._all_vertices().mean(axis=0))
         if point_type in ("chebyshev", "mvie"):
             return np.array((self._chebyshev() if point_type == "chebyshev" else self._inscribed())[0])
-        return np.array(self._default_point())
+        return np.array(self._interior_point())
 
     def sample(self, n: int, rng: np.random.Generator | int | None = None) -> Array:
         """Random points (n, dim), uniform on the set, or on its affine hull if it is flat.

@@ -152,8 +152,7 @@ class Operations(Measures):
         matrix = checks.matrix("M", matrix, rows=self.dim)
         if not matrix.shape[1]:
             raise InputError(f"M must have a column for each axis of the result; got shape {matrix.shape}")
-        undo = inverse(matrix)
-        result: Self = self._any_preimage(matrix) if undo is None else self._preimage(matrix, undo)
+        result = self._preimage(matrix, inverse(matrix))
         if result is NotImplemented:
             raise UnboundedSetError(
                 f"M has dependent columns, so the preimage is unbounded, which {self.type_of_set} cannot be. Use "

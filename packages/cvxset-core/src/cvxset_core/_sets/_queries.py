@@ -10,7 +10,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError, OperandError
+from .._errors import EmptySetError, InputError, OperandError
 from .._numerics import PREDICATE, SIZE_LIMIT, TIME_LIMIT, Array, row_norms
 from .._protocol import ConvexSet
 from .._runtime import checks, progress, require
@@ -38,6 +38,10 @@ class Queries(Representation):
     @abstractmethod
     def _operand(self, name: str, value: Any, dim: int | None) -> Any:
         """Another set as a `BaseSet`. It must be in dimension ``dim`` unless that is None."""
+
+    def _require_nonempty(self, task: str) -> None:
+        if self._empty():
+            raise EmptySetError(f"The set is empty, so {task} has no answer")
 
     def _witness(self, inner: Any, tol: float, deadline: float) -> Array | None:
         return _containment.witness(self, inner, tol, deadline)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import copy
-from abc import ABC, abstractmethod
+from abc import abstractmethod
+from functools import partial
 from typing import Any, Callable, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
-from cvxset_core import EmptySetError, Lift, NumericalError, UnboundedSetError
-from cvxset_core._enumeration import Hull
+from cvxset_core import EmptySetError, NumericalError, UnboundedSetError
 from cvxset_core._halfspaces import Rows
-from cvxset_core._numerics import SIZE_LIMIT, Array, ErrorBound, Frame, Mask
+from cvxset_core._numerics import SIZE_LIMIT, Array, ErrorBound, Mask
+from cvxset_core._sets import QueryHooks
+from cvxset_core._solvers import first_proved, mapped, repeated
 
 from .._algorithms import cddlib, classify, near_along_ray
 
@@ -42,22 +44,25 @@ def checked(in_floats: Callable[[], T], exactly: Callable[[], T]) -> T:
     return exactly()
 
 
-class Description(ABC):
-    """A polytope as it was given, which never changes.
+class Description(QueryHooks):
+    """A polytope as it was given, which never changes. It supplies the polytope's query hooks, on our own solvers.
 
-    ``rows`` and ``points`` are the lists that the user has given or asked for. All else is kept in a memo, which
-    tidied versions of the description share, and which is left out of a pickle. Threads may compute an entry twice, but
-    all get the one stored first.
+    ``rows`` and ``points`` are the lists that the user has given or asked for. All else is kept in the cache, which
+    copies and tidied versions of the polytope share, and which is left out of a pickle.
     """
 
     #: Whether the set was given by points, and not by constraints.
     by_points: ClassVar[bool] = False
+    _polyhedral = True
     source: Any
+    dim: int = 0
 
     def __init__(self, dim: int, points: Array | None, **known: object) -> None:
+        super().__init__()
         self.dim, self.points = dim, points
         self._rows: Rows | None = None
-        self._memo: dict[str, Any] = {key: value for key, value in known.items() if value is not None} if known else {}
+        if known:
+            self._cache = {key: value for key, value in known.items() if value is not None}
 
     @property
     def has_rows(self) -> bool:
@@ -81,15 +86,11 @@ class Description(ABC):
 
     def sparse_rows(self) -> Rows:
         """`any_rows` with a sparse matrix."""
-        return self._once("sparse", lambda: self.any_rows().sparse()) if self._rows is None else self._rows.sparse()
+        return self._cached("sparse", lambda: self.any_rows().sparse()) if self._rows is None else self._rows.sparse()
 
     def compact_rows(self) -> Rows:
         """`any_rows`, which are sparse if the set is large."""
         return self.sparse_rows() if self.is_large else self.any_rows()
-
-    def _once(self, key: str, compute: Callable[[], T]) -> T:
-        value: T = self._memo[key] if key in self._memo else self._memo.setdefault(key, compute())
-        return value
 
     def listing(self, rows: Rows | None = None, points: Array | None = None) -> Description:
         """The same description with one of its lists added or replaced."""
@@ -102,9 +103,13 @@ class Description(ABC):
         """Constraints that describe the set, if they cost nothing. No earlier query changes which."""
         return self.rows
 
-    def known_points(self) -> Array | None:
+    def _known_vertices(self) -> Array | None:
         """Points that span the set, if they cost next to nothing. No earlier query changes which."""
         return self.points
+
+    def _known_halfspaces(self) -> tuple[Array, Array] | None:
+        rows = self.known_rows()
+        return None if rows is None else rows.inequalities()
 
     def any_rows(self) -> Rows:
         """Constraints that describe the set, enumerated if need be."""
@@ -116,74 +121,44 @@ class Description(ABC):
 
     def any_points(self) -> Array:
         """Points that span the set, enumerated if need be."""
-        known = self.known_points()
-        return self.vertices() if known is None else known
+        known = self._known_vertices()
+        return self._all_vertices() if known is None else known
 
-    def vertices(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Array:
-        """The vertices, each once."""
-        return self._once("vertices", lambda: self._find_vertices(limit, verbose))
+    def _known_empty(self) -> bool:
+        return super()._known_empty() if self.points is None else not len(self.points)
 
-    def facets(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Rows:
-        """One inequality for each facet, and independent equations of the affine hull."""
-        return self._once("facets", lambda: self._find_facets(limit, verbose))
+    def _empty(self) -> bool:
+        return self._known_empty()
 
-    def hull(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Hull:
-        """Both lists in the coordinates of the frame, whose rank must be positive."""
-        return self._once("hull", lambda: self._find_hull(limit, verbose))
-
-    def frame(self) -> Frame:
-        """The frame of a non-empty set. Raises UnboundedSetError."""
-        frame = self._once("frame", self._find_frame)
-        if frame is None:
-            raise EmptySetError("The polytope is empty; expected one with a point in it")
-        return frame
-
-    def partial_frame(self) -> Frame:
-        """The frame of a non-empty set, or of a bounded part of it with the same affine hull."""
-        return self.frame()
-
-    def is_empty(self) -> bool:
-        """Whether there is no point."""
-        return self.points is not None and not len(self.points)
+    def _carried(self) -> ErrorBound:
+        return self.error()
 
     def error(self) -> ErrorBound:
         """The bound that the points of a non-empty set carry."""
-        return self.partial_frame().error
+        return self._partial_frame().error
 
     def is_plainly_empty(self) -> bool:
         """Whether that can be seen without a solver."""
         return self.points is not None and not len(self.points)
 
-    def is_bounded(self) -> bool:
-        """Whether there is no ray."""
-        return True
-
     def has_stand_ins(self) -> bool:
         """Whether some rows are so far out, beside others, that the extent is no measure for a tolerance."""
         return False
 
-    def is_full_dimensional(self) -> bool:
-        """Whether a non-empty set has an interior."""
-        return self.partial_frame().rank == self.dim
-
     def generators(self, limit: int = SIZE_LIMIT) -> Generators:
         """The fewest points, rays and lines that span the set."""
-        return Generators(self.vertices(limit), np.empty((0, self.dim)), np.empty((0, self.dim)))
+        return Generators(self._all_vertices(limit), np.empty((0, self.dim)), np.empty((0, self.dim)))
 
     def spanning(self) -> tuple[Array, Array]:
         """Points and rays that span the set, enumerated if need be."""
-        if self.is_bounded():
+        if self._bounded():
             return self.any_points(), np.empty((0, self.dim))
         points, rays, lines = self.generators()
         return points, np.vstack([rays, lines, 0.0 - lines])
 
-    def ray(self, direction: Array | None) -> Array | None:
-        """A ray of a non-empty set that rises along the direction, or any ray for None."""
-        return None
-
     def unbounded_error(self) -> UnboundedSetError:
         """The error for a question that an unbounded set has no finite answer to."""
-        ray = self.ray(None)
+        ray = self._ray(None)
         entries = [] if ray is None else [f"{x:.3g}" for x in ray / np.abs(ray).max() + 0.0]
         along = f" along [{', '.join(entries[:12])}{', ...' * (len(entries) > 12)}]" * bool(entries)
         return UnboundedSetError(
@@ -191,49 +166,47 @@ class Description(ABC):
             "lines, or intersect it with a box first"
         )
 
-    def certified_membership(self, x: Array) -> bool | None:
-        """Whether one point is in the set at the default tolerance, if a glance at the rows tells."""
-        return None
-
-    def certified_projection(self, X: Array) -> Array | None:
-        """The Euclidean projections, if the data as given proves them all."""
-        return None
-
-    def contains(self, X: Array, tol: float, undecided: Callable[[Array], Mask]) -> Mask:
-        """Membership by the rows. Those near the boundary that no cheap argument settles go to ``undecided``."""
-        frame, slack = self.frame(), self.frame().slack(tol)
+    def membership(self, X: Array, tol: float) -> tuple[Mask, Mask]:
+        """Which points are in the set, by its rows, and which are settled: not those near the boundary, as a rule."""
+        frame, slack = self._frame(), self._frame().slack(tol)
         inside, grey = classify(*self.any_rows().inequalities(loose=True), X, slack)
         if grey.any():
-            close = X[grey]
-            near = near_along_ray(frame, *self.local_halfspaces(), close, slack)
-            if not near.all():
-                near[~near] = undecided(close[~near])
-            inside[grey] = near
-        return inside
+            inside[grey] = near_along_ray(frame, *self._local_halfspaces(), X[grey], slack)
+        return inside, inside | ~grey
 
-    def local_halfspaces(self) -> tuple[Array, Array]:
-        """The set as A y <= b in its frame, with unit rows."""
-        return (self.hull().A, self.hull().b) if self.frame().rank else (np.empty((0, 0)), np.empty(0))
+    def _contains_points(self, X: Array, tol: float) -> Mask:
+        by_rows = partial(self.membership, tol=tol)
+        return first_proved(X, [by_rows], lambda rest: QueryHooks._contains_points(self, rest, tol))
+
+    def _constraints(self, x: Any) -> tuple[list[Any], Any]:
+        """The rows if there are any, scaled so that a solver's tolerance refers to the size of the set."""
+        if not self.has_rows or not self.dim:
+            return super()._constraints(x)
+        rows, small = self.sparse_rows(), self.dim <= MANY_VARIABLES
+        scale = self._partial_frame().scale if small and not self.has_stand_ins() else None
+        extents = rows.A.scaled(cols=scale).row_norms()
+        extents[extents == 0] = 1.0
+        rows = rows._replace(A=rows.A.scaled(rows=1 / extents), b=rows.b / extents)
+        A, b, Ae, be = rows.split()
+        A, Ae = (A.dense(), Ae.dense()) if small else (A.csr(), Ae.csr())
+        inequalities = [mapped(A, x) <= repeated(b, x)] if len(b) else []
+        return inequalities + ([mapped(Ae, x) == repeated(be, x)] if len(be) else []), None
 
     def listed_vertices(self, limit: int, verbose: bool) -> Array:
         """The vertices for a user to read, where their number matters as well as their hull."""
-        return self.vertices(limit, verbose)
+        return self._all_vertices(limit, verbose)
 
     def listed_facets(self, limit: int, verbose: bool) -> Rows:
         """The facets for a user to read."""
         return self.facets(limit, verbose)
 
-    def volume(self, limit: int) -> float:
-        """The volume of a full-dimensional set."""
-        return self.hull(limit).volume() * self.frame().jacobian
-
     def center_of_mass(self, limit: int) -> Array:
         """The centre of mass of a non-empty set, within its affine hull."""
-        frame = self.frame()
-        return frame.to_world(self.hull(limit).centroid()) if frame.rank else frame.center.copy()
+        frame = self._frame()
+        return frame.to_world(self._hull(limit).centroid()) if frame.rank else frame.center.copy()
 
     @abstractmethod
-    def fields(self) -> dict[str, Array]:
+    def _fields(self) -> dict[str, Array]:
         """The arrays to save."""
 
     @abstractmethod
@@ -245,16 +218,8 @@ class Description(ABC):
         """Whether constraints that describe the set are known, or surely few."""
 
     @abstractmethod
-    def support(self, eta: Array) -> tuple[Array, Array]:
-        """The support values and vectors of a non-empty set."""
-
-    @abstractmethod
     def nearest(self, X: Array, p: float) -> tuple[Array, Mask]:
         """Nearest points in the p-norm, and which of them are proved to be so."""
-
-    @abstractmethod
-    def lift(self) -> Lift:
-        """The lifted description of a non-empty set."""
 
     @abstractmethod
     def exact_vertices(self, limit: int) -> Array:
@@ -265,13 +230,14 @@ class Description(ABC):
         """The facets, found in rational arithmetic."""
 
     @abstractmethod
-    def _find_frame(self) -> Frame | None: ...
+    def _all_vertices(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Array:
+        """The vertices, each once."""
 
     @abstractmethod
-    def _find_vertices(self, limit: int, verbose: bool) -> Array: ...
+    def facets(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Rows:
+        """One inequality for each facet, and independent equations of the affine hull."""
 
-    @abstractmethod
-    def _find_facets(self, limit: int, verbose: bool) -> Rows: ...
 
-    @abstractmethod
-    def _find_hull(self, limit: int, verbose: bool) -> Hull: ...
+def empty_error() -> EmptySetError:
+    """The error for a question that needs a point."""
+    return EmptySetError("The polytope is empty; expected one with a point in it")

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Callable
-
 import numpy as np
 
-from cvxset_core import EmptySetError, Lift, UnboundedSetError
+from cvxset_core import Lift, UnboundedSetError
 from cvxset_core._enumeration import Hull, convex_hull, upper_bound
 from cvxset_core._halfspaces import Interior, Rows, interior, irredundant
 from cvxset_core._numerics import (
@@ -23,6 +21,7 @@ from cvxset_core._numerics import (
     unit_rows,
 )
 from cvxset_core._runtime import real_limit
+from cvxset_core._sets import once
 from cvxset_core._solvers import RowProjector
 
 from .._algorithms import (
@@ -41,7 +40,7 @@ from .._algorithms import (
     require_exact_vertices,
     within_row_tolerance,
 )
-from ._description import LOW_RANK, Description, Generators, checked
+from ._description import LOW_RANK, Description, Generators, checked, empty_error
 from ._unbounded import Unbounded
 
 FEW_VERTICES = 4096
@@ -64,9 +63,12 @@ class HRep(Description):
         found = self._analysis()
         return found if isinstance(found, Unbounded) else None
 
-    def is_empty(self) -> bool:
-        known = self.known_points()
-        return self._analysis() is None if known is None else not len(known)
+    def _empty(self) -> bool:
+        return self._has_no_point() if self.points is None else not len(self.points)
+
+    @once("empty")
+    def _has_no_point(self) -> bool:
+        return self._known_vertices() is None and self._analysis() is None
 
     def is_plainly_empty(self) -> bool:
         rows = self.sparse_rows()
@@ -76,15 +78,15 @@ class HRep(Description):
         impossible = (np.where(rows.equal, -np.abs(rows.b), rows.b) < -rows.error) & (rows.A.row_norms() == 0)
         return bool(super().is_plainly_empty() or crossed.any() or impossible.any())
 
-    def is_bounded(self) -> bool:
-        return self.known_points() is not None or self._unbounded() is None
+    def _bounded(self) -> bool:
+        return self._known_vertices() is not None or self._unbounded() is None
 
-    def partial_frame(self) -> Frame:
+    def _partial_frame(self) -> Frame:
         return self._inside().frame
 
     def error(self) -> ErrorBound:
-        if "spanned" in self._memo:
-            return self._memo["spanned"][1]  # type: ignore[no-any-return]
+        if "spanned" in self._cache:
+            return self._cache["spanned"][1]  # type: ignore[no-any-return]
         polygon = self._polygon()
         if polygon is None:
             return super().error()
@@ -95,10 +97,10 @@ class HRep(Description):
         return (
             super().generators(limit)
             if unbounded is None
-            else self._once("generators", lambda: unbounded.generators(limit))
+            else self._cached("generators", lambda: unbounded.generators(limit))
         )
 
-    def ray(self, direction: Array | None) -> Array | None:
+    def _ray(self, direction: Array | None) -> Array | None:
         unbounded = self._unbounded()
         return None if unbounded is None else unbounded.ray(direction)
 
@@ -107,29 +109,29 @@ class HRep(Description):
             A, b = self.source[:2]
             return bool(np.abs(b).max(initial=0.0) >= STAND_IN) and real_limit(np.abs(unit_rows(A, b)[1])) is not None
 
-        return self._once("stand-ins", find)
+        return self._cached("stand-ins", find)
 
     def width(self, row: int) -> float:
         """The set's width across one of its rows."""
 
         def find() -> float:
             normal = self.source.A[row]
-            return float(self.support(np.vstack([normal, -normal]))[0].sum())
+            return float(self._support(np.vstack([normal, -normal]))[0].sum())
 
-        return self._once(f"width {row}", find)
+        return self._cached(f"width {row}", find)
 
-    def contains(self, X: Array, tol: float, undecided: Callable[[Array], Mask]) -> Mask:
-        if not self.is_bounded() or self.has_stand_ins():
-            return within_row_tolerance(*self.source, X, tol, self.width)
-        return super().contains(X, tol, undecided)
+    def membership(self, X: Array, tol: float) -> tuple[Mask, Mask]:
+        if not self._bounded() or self.has_stand_ins():
+            return within_row_tolerance(*self.source, X, tol, self.width), np.ones(len(X), dtype=bool)
+        return super().membership(X, tol)
 
     def _allowances(self) -> Array | None:
         """How far a point must pass each row to be outside at the default tolerance, if that is the same for all."""
-        if self.is_empty() or not self.is_bounded() or self.has_stand_ins():
+        if self._empty() or not self._bounded() or self.has_stand_ins():
             return None
-        return np.asarray(np.abs(self.source.A) @ self.frame().slack(PREDICATE) + self.source.error)
+        return np.asarray(np.abs(self.source.A) @ self._frame().slack(PREDICATE) + self.source.error)
 
-    def certified_membership(self, x: Array) -> bool | None:
+    def _certified_membership(self, x: Array) -> bool | None:
         A, b, _, _ = self.source
         if not len(b) or not abs(sum(x.tolist())) < np.inf:
             return None
@@ -138,8 +140,8 @@ class HRep(Description):
         worst = excess.argmax()
         most = excess[worst]
         if most <= 0:
-            return True if most > -np.inf and self._once("solid rows", self._has_no_equality) else None
-        allowed = self._once("allowances", self._allowances)
+            return True if most > -np.inf and self._cached("solid rows", self._has_no_equality) else None
+        allowed = self._cached("allowances", self._allowances)
         return False if allowed is not None and allowed[worst] < most < np.inf else None
 
     def _has_no_equality(self) -> bool:
@@ -148,10 +150,10 @@ class HRep(Description):
     def _projector(self) -> RowProjector:
         return RowProjector(*self.source[:3])
 
-    def certified_projection(self, X: Array) -> Array | None:
+    def _certified_projection(self, X: Array) -> Array | None:
         if not len(self.source.b):
             return X.copy()
-        projector = self._once("projector", self._projector)
+        projector = self._cached("projector", self._projector)
         if len(X) == 1:
             nearest = projector.nearest(X[0])
             return None if nearest is None else nearest[None]
@@ -160,62 +162,62 @@ class HRep(Description):
 
     def corners(self) -> Array | None:
         """Points that span the set, if it is a small box or an image of one."""
-        return self._memo["spanned"][0] if "spanned" in self._memo else None
+        return self._cache["spanned"][0] if "spanned" in self._cache else None
 
-    def known_points(self) -> Array | None:
+    def _known_vertices(self) -> Array | None:
         known = self.corners() if self.points is None else self.points
         polygon = self._polygon() if known is None else None
         return known if polygon is None else polygon[0]
 
-    def fields(self) -> dict[str, Array]:
+    def _fields(self) -> dict[str, Array]:
         rows = self.rows_as_held()
         fields = rows.split()._asdict()
         return {**fields, "rounding": rows.split_error()} if rows.error.any() else fields
 
     def has_cheap_points(self) -> bool:
-        if self.known_points() is not None or self.is_empty():
+        if self._known_vertices() is not None or self._empty():
             return True
-        rank = self.partial_frame().rank
+        rank = self._partial_frame().rank
         return rank <= LOW_RANK or upper_bound(len(self._inside().b), rank) <= FEW_VERTICES
 
     def has_cheap_rows(self) -> bool:
         return True
 
-    def local_halfspaces(self) -> tuple[Array, Array]:
+    def _local_halfspaces(self) -> tuple[Array, Array]:
         return self._inside()[1:3]
 
-    def support(self, eta: Array) -> tuple[Array, Array]:
-        programs = self._memo.get("programs")
-        if programs is not None and len(eta) == 1 and programs.is_small and "vertices" not in self._memo:
+    def _support(self, eta: Array) -> tuple[Array, Array]:
+        programs = self._cache.get("programs")
+        if programs is not None and len(eta) == 1 and programs.is_small and "vertices" not in self._cache:
             vector = programs.by_active_set(eta[0])
             if vector is not None:
                 return eta.dot(vector), vector[None]
-        known = self._memo["vertices"] if "vertices" in self._memo else self.known_points()
+        known = self._cache["vertices"] if "vertices" in self._cache else self._known_vertices()
         unbounded = self._unbounded() if known is None else None
         if unbounded is not None:
             return unbounded.support(eta)
-        if known is None and not self.frame().rank:
-            known = self.vertices()
+        if known is None and not self._frame().rank:
+            known = self._all_vertices()
         if known is not None and len(known) <= 64 * len(self.source.b):
             return farthest(known, eta)
-        vectors = self._once("programs", self._programs).support_vectors(eta)
+        vectors = self._cached("programs", self._programs).support_vectors(eta)
         return np.einsum("ij,ij->i", eta, vectors), vectors
 
     def _programs(self) -> SupportPrograms:
-        return SupportPrograms(self.frame(), *self.local_halfspaces())
+        return SupportPrograms(self._frame(), *self._local_halfspaces())
 
     def nearest(self, X: Array, p: float) -> tuple[Array, Mask]:
-        frame = self.partial_frame()
-        if not len(self.local_halfspaces()[1]) and frame.rank:
+        frame = self._partial_frame()
+        if not len(self._local_halfspaces()[1]) and frame.rank:
             basis = np.linalg.qr(frame.basis)[0]
             return frame.center + (X - frame.center) @ basis @ basis.T, np.full(
                 len(X), p == 2 or frame.rank == self.dim
             )
         if not frame.rank or p != 2:
             return np.tile(frame.center, (len(X), 1)), np.full(len(X), not frame.rank)
-        return nearest_in_halfspaces(frame, *self.local_halfspaces(), X)
+        return nearest_in_halfspaces(frame, *self._local_halfspaces(), X)
 
-    def lift(self) -> Lift:
+    def _lift(self) -> Lift:
         frame, A, b, _ = self._inside()
         return Lift.create(frame.basis, frame.center, A=A, row_upper=b)
 
@@ -226,12 +228,12 @@ class HRep(Description):
         return self.any_rows()
 
     def listed_vertices(self, limit: int, verbose: bool) -> Array:
-        V = self.vertices(limit, verbose)
+        V = self._all_vertices(limit, verbose)
         if not len(V) or not is_integral(self.source.A, self.source.b):
             return V
 
         def as_found() -> Array:
-            require_exact_vertices(self.frame(), self.source, V)
+            require_exact_vertices(self._frame(), self.source, V)
             return V
 
         return checked(as_found, lambda: self.exact_vertices(limit))
@@ -240,11 +242,11 @@ class HRep(Description):
         """The corners and the rows that are sides, if the set is a plain polygon."""
         if self.dim != 2 or self.source.equal.any():
             return None
-        return self._once("polygon", lambda: polygon_of_rows(self.source.A, self.source.b, self.source.error))
+        return self._cached("polygon", lambda: polygon_of_rows(self.source.A, self.source.b, self.source.error))
 
     def _analysis(self) -> Interior | Unbounded | None:
         """The interior of a bounded set, what stands for an unbounded one, or None for an empty one."""
-        return self._once("interior", self._find_interior)
+        return self._cached("interior", self._find_interior)
 
     def _find_interior(self) -> Interior | Unbounded | None:
         polygon = self._polygon()
@@ -253,66 +255,77 @@ class HRep(Description):
         except UnboundedSetError:
             return Unbounded.of(self.source)
 
-    def _find_frame(self) -> Frame | None:
+    def _bounded_interior(self) -> Interior | None:
+        """The interior of a bounded set, or None if it is empty. Raises UnboundedSetError."""
         found = self._analysis()
         if isinstance(found, Unbounded):
             raise self.unbounded_error()
-        return None if found is None else found.frame
+        return found
+
+    @once("frame")
+    def _frame(self) -> Frame:
+        found = self._bounded_interior()
+        if found is None:
+            raise empty_error()
+        return found.frame
 
     def _inside(self) -> Interior:
         """The local form of a set that is not empty, in its frame or its partial frame."""
         found = self._analysis()
         if found is None:
-            raise EmptySetError("The polytope is empty; expected one with a point in it")
+            raise empty_error()
         return found.inside if isinstance(found, Unbounded) else found
 
     def _polar(self, limit: int, verbose: bool) -> Hull:
         """The hull of the rows' polar points: its vertices are the facets, and its facets the vertices."""
-        (A, b), resolution = self.local_halfspaces(), self.frame().resolution
-        return self._once("polar", lambda: convex_hull(A / b[:, None], resolution, limit, verbose))
+        (A, b), resolution = self._local_halfspaces(), self._frame().resolution
+        return self._cached("polar", lambda: convex_hull(A / b[:, None], resolution, limit, verbose))
 
-    def _find_hull(self, limit: int, verbose: bool) -> Hull:
-        frame = self.frame()
+    @once("hull")
+    def _hull(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Hull:
+        frame = self._frame()
         return checked(
             lambda: self._polar(limit, verbose).polar(),
-            lambda: convex_hull(frame.to_local(self.vertices(limit)), frame.resolution, limit),
+            lambda: convex_hull(frame.to_local(self._all_vertices(limit)), frame.resolution, limit),
         )
 
-    def _find_vertices(self, limit: int, verbose: bool) -> Array:
+    @once("vertices")
+    def _all_vertices(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Array:
         polygon = self._polygon()
         if polygon is not None and len(polygon[0]) <= limit:
             return polygon[0]
         return checked(lambda: self._vertices_in_floats(limit, verbose), lambda: self._vertices_exactly(limit))
 
     def _vertices_in_floats(self, limit: int, verbose: bool) -> Array:
-        if self._find_frame() is None:
+        if self._bounded_interior() is None:
             return np.empty((0, self.dim))
-        frame, rows = self.frame(), self._inside().as_given(*self.source.split()[:2])
+        frame, rows = self._frame(), self._inside().as_given(*self.source.split()[:2])
         polar = self._polar(limit, verbose) if frame.rank else None
         V = refined_vertices(frame, polar, *rows, *hull_equalities(frame, self.source))
         return V if self.dim == 2 else _sorted(V)
 
     def _vertices_exactly(self, limit: int) -> Array:
-        found = self._memo.get("interior")
+        found = self._cache.get("interior")
         if not isinstance(found, Interior) or not len(found.frame.normals):
             return self.exact_vertices(limit)
         # The rows of a flat set may miss each other by rounding, which exact arithmetic would take in earnest.
         frame, A, b, _ = found
         return np.asarray(frame.to_world(cddlib.exact_vertices(A, b, A[:0], b[:0], limit)))
 
-    def _find_facets(self, limit: int, verbose: bool) -> Rows:
+    @once("facets")
+    def facets(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Rows:
         polygon = self._polygon()
         if polygon is not None and not may_hide_a_facet(self.source, polygon[0]):
             return self.source.take(np.sort(polygon[1]))
         unbounded = self._unbounded()
         if unbounded is not None:
             return unbounded.facets()
-        if self._find_frame() is None:
+        if self._bounded_interior() is None:
             return Rows.impossible(self.dim)
         frame, A, b, kept = inside = self._inside()
         if not frame.rank:
-            return box_rows(self.vertices()[0], self.vertices()[0]).dense().carrying(frame.rounding)
-        rows, polar = Rows.of(*inside.as_given(*self.source.split()[:2])), self._memo.get("polar")
+            return box_rows(self._all_vertices()[0], self._all_vertices()[0]).dense().carrying(frame.rounding)
+        rows, polar = Rows.of(*inside.as_given(*self.source.split()[:2])), self._cache.get("polar")
         rows.error[kept >= 0] = self.source.split_error()[kept[kept >= 0]]
         found = irredundant(Rows.of(A, b), frame) if polar is None else polar.vertices
         rows = rows.take(np.sort(proved_facets(self.source, inside, found)))

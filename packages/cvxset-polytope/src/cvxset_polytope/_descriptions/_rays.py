@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Callable
-
 import numpy as np
 
 from cvxset_core import Lift
@@ -24,6 +22,7 @@ from cvxset_core._numerics import (
     unit_rows,
     without_residue,
 )
+from cvxset_core._sets import once
 
 from .._algorithms import LEAST_ANGLE, apex_length, cddlib, farthest, flushed, on_rows, support_values
 from ._description import Description, Generators
@@ -73,14 +72,14 @@ class Rays(Description):
         return self.carried
 
     def _scaled_rays(self) -> Array:
-        return self._once(
+        return self._cached(
             "rays", lambda: _comparable(self.source, without_residue(self.rays, columns=True), self.carried.radii)
         )
 
     def _halfspaces(self) -> HRep:
-        return self._once("halfspaces", lambda: HRep(self.facets()))
+        return self._cached("halfspaces", lambda: HRep(self.facets()))
 
-    def fields(self) -> dict[str, Array]:
+    def _fields(self) -> dict[str, Array]:
         fields, error = {"V": self.source, "R": self.rays}, self.carried.radii
         return {**fields, "rounding": error} if error.any() else fields
 
@@ -90,7 +89,7 @@ class Rays(Description):
     def spanning(self) -> tuple[Array, Array]:
         return self.source, self.rays
 
-    def is_bounded(self) -> bool:
+    def _bounded(self) -> bool:
         return False
 
     def has_cheap_points(self) -> bool:
@@ -101,16 +100,16 @@ class Rays(Description):
 
     def _part(self) -> Frame:
         V, R = self.source, self._scaled_rays()
-        return self._once("part", lambda: Frame.of_points(np.vstack([V, V.mean(axis=0) + R]), self.carried.radii))
+        return self._cached("part", lambda: Frame.of_points(np.vstack([V, V.mean(axis=0) + R]), self.carried.radii))
 
-    def is_full_dimensional(self) -> bool:
-        return self._part().rank == self.dim
+    def _has_rank(self, rank: int) -> bool:
+        return self._part().rank == rank
 
-    def partial_frame(self) -> Frame:
-        return self._halfspaces().partial_frame()
+    def _partial_frame(self) -> Frame:
+        return self._halfspaces()._partial_frame()
 
-    def local_halfspaces(self) -> tuple[Array, Array]:
-        return self._halfspaces().local_halfspaces()
+    def _local_halfspaces(self) -> tuple[Array, Array]:
+        return self._halfspaces()._local_halfspaces()
 
     def generators(self, limit: int = SIZE_LIMIT) -> Generators:
         self.facets(limit)
@@ -122,23 +121,23 @@ class Rays(Description):
         terms = np.abs(eta) @ np.abs(R).T
         return np.asarray(eta @ R.T / np.where(terms > 0, terms, 1.0))
 
-    def ray(self, direction: Array | None) -> Array | None:
+    def _ray(self, direction: Array | None) -> Array | None:
         slopes = np.ones(1) if direction is None else self._slopes(direction[None])[0]
         return self.rays[slopes.argmax()] if slopes.max() > LEAST_ANGLE else None
 
-    def support(self, eta: Array) -> tuple[Array, Array]:
+    def _support(self, eta: Array) -> tuple[Array, Array]:
         vectors = farthest(self.source, eta)[1]
         vectors[self._slopes(eta).max(axis=1) > LEAST_ANGLE] = np.nan
         return support_values(eta, vectors), vectors
 
-    def contains(self, X: Array, tol: float, undecided: Callable[[Array], Mask]) -> Mask:
-        return self._halfspaces().contains(X, tol, undecided)
+    def membership(self, X: Array, tol: float) -> tuple[Mask, Mask]:
+        return self._halfspaces().membership(X, tol)
 
     def nearest(self, X: Array, p: float) -> tuple[Array, Mask]:
-        found = self._halfspaces().certified_projection(X) if p == 2 else None
+        found = self._halfspaces()._certified_projection(X) if p == 2 else None
         return self._halfspaces().nearest(X, p) if found is None else (found, np.ones(len(X), bool))
 
-    def lift(self) -> Lift:
+    def _lift(self) -> Lift:
         center, is_point = self.source.mean(axis=0), np.arange(len(self.source) + len(self.rays)) < len(self.source)
         G = np.vstack([self.source - center, self._scaled_rays()]).T
         return Lift.create(G, center, 0.0, np.inf, is_point[None].astype(float), 1.0, 1.0)
@@ -149,21 +148,22 @@ class Rays(Description):
     def exact_facets(self, limit: int) -> Rows:
         return Rows.of(*cddlib.exact_facets(self.source, limit, self.rays))
 
-    def _find_frame(self) -> Frame | None:
+    def _frame(self) -> Frame:
         raise self.unbounded_error()
 
-    def _find_vertices(self, limit: int, verbose: bool) -> Array:
+    def _all_vertices(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Array:
         raise self.unbounded_error()
 
-    def _find_hull(self, limit: int, verbose: bool) -> Hull:
+    def _hull(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Hull:
         raise self.unbounded_error()
 
-    def _find_facets(self, limit: int, verbose: bool) -> Rows:
+    @once("facets")
+    def facets(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Rows:
         frame, V, R = self._part(), self.source, self._scaled_rays()
         points, rays = frame.to_local(V), unit_rows(R @ frame.inverse.T, np.zeros(len(R)))[0]
         sides = np.append(np.ones(len(V)), np.zeros(len(R)))
         polar = HRep(Rows(np.vstack([points, rays]), sides, sides < 0, SOLUTION + frame.local_rounding * sides))
-        polar_points = polar.vertices(limit, verbose)
+        polar_points = polar._all_vertices(limit, verbose)
         polar_points = polar_points[(polar_points @ points.T).max(axis=1) > 0.5]  # the origin is no facet
         A = flushed(polar_points @ frame.inverse, np.abs(polar_points) @ np.abs(frame.inverse), 100 * SOLUTION)
         for i, polar_point in enumerate(polar_points):

@@ -5,14 +5,16 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 
 from cvxset_core import Lift, LimitError, NumericalError, UnboundedSetError
 from cvxset_core._enumeration import Hull, upper_bound
+from cvxset_core._geometry import inscribed_ellipsoid
 from cvxset_core._halfspaces import Interior, Rows, interior
 from cvxset_core._numerics import (
+    EXACT,
     PREDICATE,
     ROUNDING,
     SIZE_LIMIT,
@@ -20,15 +22,17 @@ from cvxset_core._numerics import (
     STAND_IN,
     STRUCTURE,
     Array,
+    ErrorBound,
     Frame,
     Mask,
     axis_scale,
     row_norms,
     unit_rows,
 )
+from cvxset_core._sets import once
 from cvxset_core._solvers import LinearProgram, first_proved, one_by_one
 
-from .._algorithms import SparseProgram, box_bounds, box_support, support_values, within_row_tolerance
+from .._algorithms import SparseProgram, billiard_samples, box_bounds, box_support, support_values, within_row_tolerance
 from ._description import Description
 from ._hrep import HRep
 from ._unbounded import Unbounded
@@ -70,57 +74,79 @@ class SparseHRep(HRep):
 
     def program(self) -> SparseProgram:
         """The scaled rows, for the solvers."""
-        return self._once("sparse program", lambda: SparseProgram(self.sparse))
+        return self._cached("sparse program", lambda: SparseProgram(self.sparse))
 
     def _polygon(self) -> None:
         return None
 
-    def is_empty(self) -> bool:
-        return self._once("empty", lambda: self._box is None and self.program().is_empty())
+    @once("empty")
+    def _empty(self) -> bool:
+        return self._box is None and self.program().is_empty()
 
-    def is_bounded(self) -> bool:
-        return self._once("bounded", lambda: self.ray(None) is None or self.is_empty())
+    def _carried(self) -> ErrorBound:
+        return EXACT  # the rows hold their own errors, and a bound on the axes would cost a frame
 
-    def is_full_dimensional(self) -> bool:
+    def _doubt(self) -> Array:
+        return np.zeros(self.dim)
+
+    @once("bounded")
+    def _bounded(self) -> bool:
+        return self._ray(None) is None or self._empty()
+
+    def _has_rank(self, rank: int) -> bool:
+        if not rank:
+            return not self._has_two_points() and super()._has_rank(0)
         if self.sparse.equal[self.sparse.A.rows].any():
             return False
         with suppress(NumericalError):
             _, tight, sure = self._relative_interior()
             if sure:
                 return not tight[self.sparse.A.rows].any()
-        return super().is_full_dimensional()
+        return super()._has_rank(rank)
 
     def _relative_interior(self) -> tuple[Array, Mask, bool]:
-        return self._once("relative interior", self.program().relative_interior)
+        return self._cached("relative interior", self.program().relative_interior)
 
-    def largest_ball(self) -> tuple[Array, float] | None:
-        """The Chebyshev ball. For a flat set any point of the relative interior, or None if a frame can do better."""
-        if self.is_full_dimensional():
+    def _chebyshev(self) -> tuple[Array, float]:
+        """For a flat set this is any point of the relative interior, unless a frame is cheap enough to do better."""
+        if self._has_rank(self.dim):
             return self.program().largest_ball() or (self._relative_interior()[0], np.inf)
-        plain = self.dim <= _MOST_FRAMED and self.is_bounded() and not self.program().has_far_limits
-        return None if plain else (self.program().centered(self._relative_interior()[0]), 0.0)
+        if self.dim <= _MOST_FRAMED and self._bounded() and not self.program().has_far_limits:
+            return super()._chebyshev()
+        return self.program().centered(self._relative_interior()[0]), 0.0
 
-    def has_two_points(self) -> bool:
+    def _sample(self, n: int, rng: np.random.Generator) -> Array:
+        frame = self._frame()
+        if frame.rank <= MANY_DIMENSIONS:
+            return super()._sample(n, rng)
+        A, b = self._local_halfspaces()
+        center, G = inscribed_ellipsoid(A, b, None)
+        return frame.to_world(center + billiard_samples(A @ G, b - A @ center, n, rng) @ G.T)
+
+    def _support_lift(self) -> Lift:
+        return self.program().lift()
+
+    def _has_two_points(self) -> bool:
         """Whether one pair of programs shows that the set is not a point."""
         generic = np.cos(np.arange(1.0, self.dim + 1) ** 2) / self.program().unit
         return bool(self.quick_support(np.array([generic, -generic]))[0].sum() > PREDICATE * self.dim)
 
-    def _find_frame(self) -> Frame | None:
-        if not self.is_bounded():
+    def _bounded_interior(self) -> Interior | None:
+        if not self._bounded():
             raise self.unbounded_error()
-        return super()._find_frame()
+        return super()._bounded_interior()
 
     def has_cheap_points(self) -> bool:
-        return self.known_points() is not None or (self.dim <= _MOST_SEARCHED and super().has_cheap_points())
+        return self._known_vertices() is not None or (self.dim <= _MOST_SEARCHED and super().has_cheap_points())
 
-    def ray(self, direction: Array | None) -> Array | None:
+    def _ray(self, direction: Array | None) -> Array | None:
         return self.program().ray(direction)
 
-    def lift(self) -> Lift:
+    def _lift(self) -> Lift:
         lift: Any = self.program().lift()
         return replace(lift, G=lift.G.toarray())  # type: ignore[no-any-return]
 
-    def support(self, eta: Array) -> tuple[Array, Array]:
+    def _support(self, eta: Array) -> tuple[Array, Array]:
         return self.support_on(eta, None if len(eta) == 1 or self._box is not None else self.program().solver())
 
     def quick_support(self, eta: Array) -> tuple[Array, Array]:
@@ -132,10 +158,10 @@ class SparseHRep(HRep):
         if self._box is not None:
             return box_support(*self._box, eta)
         on_sparse_rows = one_by_one(partial(self.program().maximizer, solver=solver))
-        vectors = first_proved(eta, [on_sparse_rows], lambda rest: HRep.support(self, rest)[1])
+        vectors = first_proved(eta, [on_sparse_rows], lambda rest: HRep._support(self, rest)[1])
         return support_values(eta, vectors), vectors
 
-    def bounds(self) -> tuple[Array, Array]:
+    def _bounds(self) -> tuple[Array, Array]:
         """The bounding box. A point that reaches an axis's own bound, or a ray, spares that axis its program."""
         program = self.program()
         limits, solver = np.array([-program.lb, program.ub]), program.solver()
@@ -144,18 +170,21 @@ class SparseHRep(HRep):
             if pending[side, axis]:
                 direction = (2.0 * side - 1) * np.eye(1, self.dim, axis)
                 values, vectors = self.support_on(direction, solver)
-                ray = self.ray(direction[0]) if values[0] == np.inf else None
+                ray = self._ray(direction[0]) if values[0] == np.inf else None
                 pending &= ~(np.vstack([-vectors, vectors]) >= limits if ray is None else np.array([-ray, ray]) > 0)
                 limits[side, axis] = values[0]
         return 0.0 - limits[0], limits[1]
 
     def width(self, row: int) -> float:
         normal = self.sparse.A.take(np.arange(len(self.sparse.b)) == row).dense()
-        return self._once(f"width {row}", lambda: float(self.quick_support(np.vstack([normal, -normal]))[0].sum()))
+        return self._cached(f"width {row}", lambda: float(self.quick_support(np.vstack([normal, -normal]))[0].sum()))
 
-    def contains(self, X: Array, tol: float, undecided: Callable[[Array], Mask]) -> Mask:
+    def membership(self, X: Array, tol: float) -> tuple[Mask, Mask]:
+        return self._within(X, tol), np.ones(len(X), dtype=bool)
+
+    def _within(self, X: Array, tol: float) -> Mask:
         """Membership row by row. Across a row with no width, such as a blocked flux, the point's size stands in."""
-        A, (_, b, equal, error) = self._once("csr", self.sparse.A.csr), self.sparse
+        A, (_, b, equal, error) = self._cached("csr", self.sparse.A.csr), self.sparse
         inside = within_row_tolerance(A, b, equal, error, X, 0.0, self.width)
         if not tol or inside.all():
             return inside
@@ -179,24 +208,24 @@ class SparseHRep(HRep):
             inside[group] = near(X[group], size)
         return inside
 
-    def certified_membership(self, x: Array) -> bool | None:
+    def _certified_membership(self, x: Array) -> bool | None:
         return None
 
-    def certified_projection(self, X: Array) -> Array | None:
+    def _certified_projection(self, X: Array) -> Array | None:
         if self._box is not None:
             return np.clip(X, *self._box)
-        return super().certified_projection(X) if self.dim * len(self.sparse.b) <= _DENSE_PROJECTION else None
+        return super()._certified_projection(X) if self.dim * len(self.sparse.b) <= _DENSE_PROJECTION else None
 
     def nearest(self, X: Array, p: float) -> tuple[Array, Mask]:
         if self._box is not None:
             return np.clip(X, *self._box), np.ones(len(X), dtype=bool)
         nearest, nothing = X.copy(), np.empty((self.dim, 0))
-        for i in np.flatnonzero(~self.contains(X, 0.0, np.isfinite)).tolist():
+        for i in np.flatnonzero(~self._within(X, 0.0)).tolist():
             nearest[i] = self.program().nearest(Lift.create(nothing, X[i]), p)[0]
         return nearest, np.ones(len(X), dtype=bool)
 
     def _polar(self, limit: int, verbose: bool) -> Hull:
-        rank = self.frame().rank
+        rank = self._frame().rank
         if limit <= SIZE_LIMIT and rank > MANY_DIMENSIONS and self._surely_many_facets(rank):
             raise LimitError(
                 f"A set of {rank} dimensions with this many facets can have far more than limit={limit} vertices. "
@@ -206,7 +235,7 @@ class SparseHRep(HRep):
 
     def _surely_many_facets(self, rank: int) -> bool:
         """Whether the rows that rays from the centre meet first, which are facets, allow too many vertices to list."""
-        A, b = self.local_halfspaces()
+        A, b = self._local_halfspaces()
         met = np.unique((np.random.default_rng(0).normal(size=(50 * rank, rank)) @ (A.T / b)).argmax(axis=1))
         return len(met) > rank and upper_bound(len(met), rank) > _MOST_LISTED
 
@@ -224,11 +253,11 @@ class SparseHRep(HRep):
             )
 
     def _find_interior(self) -> Interior | Unbounded | None:
-        if self.is_empty():
+        if self._empty():
             return None
         self._require_at_most(_MOST_SEARCHED if self._has_vast_bounds() else _MOST_FRAMED)
         with suppress(NumericalError, UnboundedSetError):
-            found = self._within_affine_hull() if self.is_bounded() else None
+            found = self._within_affine_hull() if self._bounded() else None
             if found is not None:
                 return found
         self._require_at_most(_MOST_SEARCHED)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Callable
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from cvxset_core._numerics import (
     cleared,
     unit_rows,
 )
+from cvxset_core._sets import once
 
 from .._algorithms import (
     cddlib,
@@ -35,7 +35,7 @@ from .._algorithms import (
     require_exact_facets,
     sides_of_polygon,
 )
-from ._description import LOW_RANK, Description, checked
+from ._description import LOW_RANK, Description, checked, empty_error
 
 _FEW_FACETS = 20_000
 
@@ -65,11 +65,11 @@ class VRep(Description):
 
     def pruned(self) -> Description:
         """The same set, given by its vertices alone. The frame and the hull found on the way are kept."""
-        other = VRep(self.vertices(), self.carried)
-        other._memo = self._memo
+        other = VRep(self._all_vertices(), self.carried)
+        other._cache = self._cache
         return other
 
-    def fields(self) -> dict[str, Array]:
+    def _fields(self) -> dict[str, Array]:
         fields, error = {"V": self.any_points()}, self.carried.radii
         return {**fields, "rounding": error} if error.any() else fields
 
@@ -79,31 +79,28 @@ class VRep(Description):
     def has_cheap_rows(self) -> bool:
         if self.dim < LOW_RANK or self.known_rows() is not None or not len(self.source):
             return True
-        return self.frame().rank < LOW_RANK or upper_bound(len(self.source), self.frame().rank) <= _FEW_FACETS
+        return self._frame().rank < LOW_RANK or upper_bound(len(self.source), self._frame().rank) <= _FEW_FACETS
 
-    def contains(self, X: Array, tol: float, undecided: Callable[[Array], Mask]) -> Mask:
-        if self.has_cheap_rows() or (self.frame().rank <= LOW_RANK + 1 and len(X) > len(self.source)):
-            try:
-                self.any_rows(), self.local_halfspaces()
-            except (LimitError, NumericalError):
-                return undecided(X)
-            return super().contains(X, tol, undecided)
-        return undecided(X)
+    def membership(self, X: Array, tol: float) -> tuple[Mask, Mask]:
+        if self.has_cheap_rows() or (self._frame().rank <= LOW_RANK + 1 and len(X) > len(self.source)):
+            with suppress(LimitError, NumericalError):
+                return super().membership(X, tol)
+        return np.zeros(len(X), dtype=bool), np.zeros(len(X), dtype=bool)
 
-    def support(self, eta: Array) -> tuple[Array, Array]:
+    def _support(self, eta: Array) -> tuple[Array, Array]:
         return farthest(self.source, eta)
 
     def nearest(self, X: Array, p: float) -> tuple[Array, Mask]:
-        frame = self.frame()
+        frame = self._frame()
         if not frame.rank or p != 2:
             return np.tile(frame.center, (len(X), 1)), np.full(len(X), not frame.rank)
         if frame.rank < LOW_RANK:
             with suppress(LimitError, NumericalError):
-                return nearest_in_halfspaces(frame, *self.local_halfspaces(), X)
+                return nearest_in_halfspaces(frame, *self._local_halfspaces(), X)
         return nearest_in_hull(frame, self.source, X)
 
-    def lift(self) -> Lift:
-        center, ones = self.frame().center, np.ones((1, len(self.source)))
+    def _lift(self) -> Lift:
+        center, ones = self._frame().center, np.ones((1, len(self.source)))
         return Lift.create((self.source - center).T, center, 0.0, 1.0, ones, 1.0, 1.0)
 
     def exact_vertices(self, limit: int) -> Array:
@@ -118,7 +115,7 @@ class VRep(Description):
             return rows
 
         def as_found() -> Rows:
-            require_exact_facets(self.frame(), self.source, rows)
+            require_exact_facets(self._frame(), self.source, rows)
             return rows
 
         return checked(as_found, lambda: self.exact_facets(limit))
@@ -130,17 +127,21 @@ class VRep(Description):
             corners = polygon_of_points(self.source, self.carried.radii)
             return None if corners is None else self.source[corners]
 
-        return self._once("ring", find)
+        return self._cached("ring", find)
 
-    def _find_frame(self) -> Frame | None:
-        return Frame.of_points(self.source, self.carried.radii) if len(self.source) else None
+    @once("frame")
+    def _frame(self) -> Frame:
+        if not len(self.source):
+            raise empty_error()
+        return Frame.of_points(self.source, self.carried.radii)
 
     def _spanning(self) -> Array:
         """The points that the hull's indices refer to."""
-        return self._once("spanning", lambda: self.source)
+        return self._cached("spanning", lambda: self.source)
 
-    def _find_hull(self, limit: int, verbose: bool) -> Hull:
-        frame = self.frame()
+    @once("hull")
+    def _hull(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Hull:
+        frame = self._frame()
 
         def exactly() -> Hull:
             A, b, _, _ = cddlib.exact_facets(frame.to_local(self.source), limit)
@@ -150,10 +151,11 @@ class VRep(Description):
 
     def _hull_of_points(self, limit: int, verbose: bool) -> Hull:
         """The hull in floating point. Its indices refer to ``_spanning()``."""
-        frame, points = self.frame(), self._spanning()
-        return self._once("floats", lambda: convex_hull(frame.to_local(points), frame.resolution, limit, verbose))
+        frame, points = self._frame(), self._spanning()
+        return self._cached("floats", lambda: convex_hull(frame.to_local(points), frame.resolution, limit, verbose))
 
-    def _find_vertices(self, limit: int, verbose: bool) -> Array:
+    @once("vertices")
+    def _all_vertices(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Array:
         if len(self.source) <= 1:
             return self.source
         ring = self._ring()
@@ -161,10 +163,10 @@ class VRep(Description):
 
     def extreme_points(self) -> Indices:
         """Which of the points are vertices."""
-        frame = self.frame()
+        frame = self._frame()
         if not frame.rank:
             return np.zeros(1, dtype=np.intp)
-        if frame.rank <= LOW_RANK or "floats" in self._memo:
+        if frame.rank <= LOW_RANK or "floats" in self._cache:
             try:
                 return self._hull_of_points(max(SIZE_LIMIT, 8 * len(self.source)), False).vertices
             except NumericalError:
@@ -179,7 +181,8 @@ class VRep(Description):
             return self.carried.at_least(frame.rounding * shared)
         return ErrorBound.of(frame.rounding)
 
-    def _find_facets(self, limit: int, verbose: bool) -> Rows:
+    @once("facets")
+    def facets(self, limit: int = SIZE_LIMIT, verbose: bool = False) -> Rows:
         if not len(self.source):
             return Rows.impossible(self.dim)
         ring = self._ring()
@@ -188,7 +191,7 @@ class VRep(Description):
             sizes = np.maximum(np.abs(ring), np.abs(np.concatenate([ring[1:], ring[:1]])))
             error = np.hypot(ROUNDING * (np.abs(A) * sizes).sum(axis=1), self.carried.along(A))
             return Rows(A, cleared(b, error), np.zeros(len(b), bool), error)
-        frame = self.frame()
+        frame = self._frame()
         if not frame.rank:
             return Rows.of(
                 np.empty((0, self.dim)), np.empty(0), np.eye(self.dim), cleared(self.source[0], frame.rounding)

@@ -2,25 +2,24 @@
 
 from ._elimination import eliminated, with_facets_only
 from ._images import is_point, linear_image, preimage, section, translate
-from ._large import common_point, refuse_vast_sum, sparse_lift, unproved_rows, witness_by_rows
+from ._large import nearest_pair, refuse_vast_sum, unproved_rows, witness_by_rows
 from ._simplify import simplified
 from ._sums import cartesian_product, closed_hull, minkowski_sum, pontryagin_difference, product_rows
 
 __all__ = [
     "cartesian_product",
     "closed_hull",
-    "common_point",
     "eliminated",
     "is_point",
     "linear_image",
     "minkowski_sum",
+    "nearest_pair",
     "pontryagin_difference",
     "preimage",
     "product_rows",
     "refuse_vast_sum",
     "section",
     "simplified",
-    "sparse_lift",
     "translate",
     "unproved_rows",
     "with_facets_only",

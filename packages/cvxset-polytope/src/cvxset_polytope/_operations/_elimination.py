@@ -32,7 +32,7 @@ def _facets(P: Description, limit: int) -> _Facets | None:
 
     def find() -> _Facets | None:
         try:
-            frame = None if P.is_empty() else P.frame()
+            frame = None if P._empty() else P._frame()
         except UnboundedSetError:
             return None
         if frame is None or frame.rank < P.dim:
@@ -49,7 +49,7 @@ def _facets(P: Description, limit: int) -> _Facets | None:
                 return _Facets(rows.take(polar.vertices), skeleton(polar), frame)
         return _Facets(rows.take(irredundant(Rows.of(polar_points, np.ones(len(slack))), frame)), None, frame)
 
-    return P._once("adjacent facets", find)
+    return P._cached("adjacent facets", find)
 
 
 def with_facets_only(P: Description, limit: int) -> Description:

@@ -117,24 +117,24 @@ def linear_image(P: Description, M: Array, M_inverse: Array | None, support: Sup
     if isinstance(P, Rays):
         points, error = _image_of_points(P, P.source, M)
         return from_generators(points, image_of_rays(P.rays, M), error)
-    if isinstance(P, SparseHRep) and len(M) <= GROWTH_RANK and not P.is_empty():
+    if isinstance(P, SparseHRep) and len(M) <= GROWTH_RANK and not P._empty():
         found = _bounded_shadow(P, M)
         if found is not None:
             return found
     if M_inverse is None:  # along a ray, the residue of a turn in M would grow without limit
         clean = without_residue(M, columns=True)
-        M = M if clean is M or P.is_bounded() else clean
+        M = M if clean is M or P._bounded() else clean
     image = _image_by_rows(P, M, M_inverse)
     if image is not None and not _is_squashed(image, P, M):
         return image
-    if P.is_empty():
+    if P._empty():
         return VRep.empty(len(M))
-    if not P.is_bounded():
+    if not P._bounded():
         return _unbounded_image(P, M)
-    few = P.known_points() is not None
+    few = P._known_vertices() is not None
     if image is not None:
-        few = P.has_cheap_points() or P.frame().rank <= GROWTH_RANK
-    if few or (P.frame().rank <= LOW_RANK and len(P.any_rows().b) <= 1000):
+        few = P.has_cheap_points() or P._frame().rank <= GROWTH_RANK
+    if few or (P._frame().rank <= LOW_RANK and len(P.any_rows().b) <= 1000):
         return VRep(*_image_of_points(P, P.any_points(), M)).pruned()
     return shadow(P, M, support)
 
@@ -149,9 +149,9 @@ def _image_by_rows(P: Description, M: Array, M_inverse: Array | None) -> Descrip
     if corners is not None and max(np.count_nonzero(M, axis=axis).max(initial=0) for axis in (0, 1)) <= 1:
         ends = [(M * np.where(M != 0, corner, 0.0)).sum(axis=1) for corner in corners]
         return from_bounds(np.minimum(*ends), np.maximum(*ends), ErrorBound.of(np.abs(M) @ box_error(P)))
-    points = P.known_points()
+    points = P._known_vertices()
     rows = _injective_image(P, P.rows, M) if P.rows is not None else None
-    if rows is None and points is None and not P.is_empty() and len(P.partial_frame().normals):
+    if rows is None and points is None and not P._empty() and len(P._partial_frame().normals):
         rows = _injective_image(P, P.facets(), M)  # inequalities may imply equalities
     if rows is None:
         return None
@@ -174,10 +174,10 @@ def _bounded_shadow(P: Description, M: Array) -> Description | None:
     """The image from support queries alone, with no frame of the set itself. None if the image is unbounded."""
 
     def image_support(eta: Array) -> tuple[Array, Array]:
-        values, vectors = P.support(eta @ M)
+        values, vectors = P._support(eta @ M)
         return values, vectors @ M.T
 
-    values, vectors = P.support(np.vstack([M, -M]))
+    values, vectors = P._support(np.vstack([M, -M]))
     if np.isinf(values).any():
         return None
     rounding = SOLUTION * (np.abs(M) @ np.abs(vectors).max(axis=0))
@@ -194,7 +194,7 @@ def _unbounded_image(P: Description, M: Array) -> Description:
 
     if P.has_cheap_points():
         return by_generators()
-    source = P.partial_frame()
+    source = P._partial_frame()
     spread = product(M, source.basis)
     frame = Frame.of_spread(M @ source.center, spread, 2 * row_norms(spread), np.abs(M) @ source.slack(SOLUTION))
     found = _bounded_shadow(P, M) if frame.rank <= GROWTH_RANK else None
@@ -219,8 +219,8 @@ def tidied(P: Description) -> Description:
 def _injective_image(P: Description, rows: Rows, M: Array) -> Rows | None:
     """The rows of the image. If slanted equalities eliminate axes, they pass on the error of where the set lies."""
     slanted = np.count_nonzero(rows.A[rows.equal], axis=1) > 1
-    if P.dim - len(slanted) <= len(M) and len(slanted) and P.dim <= MANY_VARIABLES and not P.is_empty():
-        frame = P.partial_frame()
+    if P.dim - len(slanted) <= len(M) and len(slanted) and P.dim <= MANY_VARIABLES and not P._empty():
+        frame = P._partial_frame()
         return injective_image(rows.carrying(frame.rounding * slanted.any()), M, frame.scale if frame.rank else None)
     return injective_image(rows, M)
 
@@ -231,7 +231,7 @@ def _is_squashed(image: Description, P: Description, M: Array) -> bool:
     if rows is None or isinstance(image, Box) or _roundness(_unit(_unit(rows.A).T).T) > _PARALLEL:
         return False
     try:
-        return not P.is_empty() and _roundness(product(M, P.frame().basis)) < _THIN
+        return not P._empty() and _roundness(product(M, P._frame().basis)) < _THIN
     except UnboundedSetError:
         return False
 
@@ -255,7 +255,7 @@ def shadow(P: Description, M: Array, support: Support) -> Description:
         values, vectors = support(eta @ M)
         return values, vectors @ M.T
 
-    source = P.frame()
+    source = P._frame()
     frame = frame_from_support(image_support, len(M), np.abs(M) @ source.slack(SOLUTION))
     lost = source.rank - frame.rank
     if frame.rank > LOW_RANK and (lost <= 1 or frame.rank > GROWTH_RANK):
@@ -267,7 +267,7 @@ def shadow(P: Description, M: Array, support: Support) -> Description:
 
 def _eliminated(P: Description, M: Array, frame: Frame) -> Description:
     """The image of a bounded set in ``frame``, by Fourier-Motzkin elimination, without redundant rows."""
-    source, (A, b) = P.frame(), P.local_halfspaces()
+    source, (A, b) = P._frame(), P._local_halfspaces()
     T = frame.inverse @ M @ source.basis
     rows = Rows.of(*unit_rows(A @ np.hstack([np.linalg.pinv(T), _lost_directions(source, T)]), b))
 
@@ -315,7 +315,7 @@ def _joined(P: Description, rows: Rows) -> Rows:
     """The set's rows and some more. An unbounded set's lose their residue, which would make two meet far out."""
     both = P.any_rows().joined(rows)
     clean = both.A if isinstance(P, (Box, VRep)) else without_residue(both.A, columns=True)
-    if clean is both.A or P.is_bounded():
+    if clean is both.A or P._bounded():
         return both
     both, own = both._replace(A=clean), np.arange(len(both.b)) < len(both.b) - len(rows.b)
     return both.take(own).joined(new_rows(both.take(~own), both.take(own)))
@@ -327,16 +327,16 @@ def section(P: Description, rows: Rows) -> Description:
         return from_rows(P.sparse_rows().joined(rows))
     rows = rows.dense()
     if is_point(P):  # cut by the tolerance of `contains`, as it may have been copied without its error bound
-        (A, b), frame = rows.inequalities(loose=True), P.frame()
+        (A, b), frame = rows.inequalities(loose=True), P._frame()
         if (A @ frame.center - b > np.abs(A) @ frame.slack(PREDICATE)).any():
             return VRep.empty(P.dim)
         return from_rows(P.any_rows())
     if P.has_cheap_rows():
         return from_rows(_joined(P, rows))
-    if P.frame().rank - np.count_nonzero(rows.equal) <= LOW_RANK and rows.equal.any():
+    if P._frame().rank - np.count_nonzero(rows.equal) <= LOW_RANK and rows.equal.any():
         return _lifted_section(P, rows)
-    if len(rows.b) <= 2 and P.frame().rank > GROWTH_RANK:
-        error = P.frame().error
+    if len(rows.b) <= 2 and P._frame().rank > GROWTH_RANK:
+        error = P._frame().error
         for a, b, equal in zip(rows.A, rows.b, rows.equal):
             P = VRep.computed(clipped(P.any_points(), a, b, bool(equal), error), error).pruned()
         return P
@@ -362,7 +362,7 @@ def clipped(V: Array, a: Array, b: float, equal: bool, error: ErrorBound) -> Arr
 
 def _lifted_section(P: Description, rows: Rows) -> Description:
     """A low-dimensional section, grown from linear programs over the lifted description."""
-    lift = P.lift()
+    lift = P._lift()
     (count, size), upper = lift.A.shape, rows.b - rows.A @ lift.c
     region = feasible_region(
         replace(
@@ -374,4 +374,4 @@ def _lifted_section(P: Description, rows: Rows) -> Description:
     )
     if region is None:
         return VRep.empty(P.dim)
-    return grown(region.support, frame_from_support(region.support, P.dim, region.rounding + P.frame().rounding))
+    return grown(region.support, frame_from_support(region.support, P.dim, region.rounding + P._frame().rounding))

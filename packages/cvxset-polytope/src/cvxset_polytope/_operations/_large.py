@@ -6,13 +6,13 @@ from typing import Callable
 
 import numpy as np
 
-from cvxset_core import Lift, LimitError
+from cvxset_core import BaseSet, LimitError
 from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import Array, Mask, Support
 from cvxset_core._runtime import seconds_left
 
 from .._algorithms import SparseProgram, axis_bounds, box_bounds
-from .._descriptions import MANY_DIMENSIONS, Box, Description, SparseHRep
+from .._descriptions import MANY_DIMENSIONS, Description, SparseHRep
 from ._images import is_point
 
 
@@ -22,10 +22,10 @@ def refuse_vast_sum(first: Description, second: Description) -> None:
     if not any(isinstance(P, SparseHRep) and box_bounds(P.sparse) is None for P in pair):
         return
     if any(
-        P.is_empty() or not P.is_bounded() or (P.points is not None and len(P.points) <= 3) or is_point(P) for P in pair
+        P._empty() or not P._bounded() or (P.points is not None and len(P.points) <= 3) or is_point(P) for P in pair
     ):
         return
-    low, high = sorted(P.frame().rank for P in sorted(pair, key=lambda P: not isinstance(P, SparseHRep)))
+    low, high = sorted(P._frame().rank for P in sorted(pair, key=lambda P: not isinstance(P, SparseHRep)))
     if low > 2 and high > MANY_DIMENSIONS and not all(P.has_cheap_points() for P in pair):
         raise LimitError(
             f"The sum of these polytopes in R^{first.dim} has too many vertices and facets to list within the limit. "
@@ -33,14 +33,19 @@ def refuse_vast_sum(first: Description, second: Description) -> None:
         )
 
 
-def sparse_lift(P: Description) -> Lift | None:
-    """A lift whose G is sparse, if the description has one."""
-    if isinstance(P, SparseHRep):
-        return P.program().lift()
-    return SparseProgram(P.sparse_rows()).lift() if isinstance(P, Box) else None
+def nearest_pair(
+    sparse: SparseHRep, other: BaseSet, theirs: Description | None, p: float | None
+) -> tuple[Array, Array]:
+    """A point of each set, nearest in the p-norm or for None in any norm. ``theirs`` is the other's description."""
+    point = _common_point(sparse, theirs) if theirs is not None and theirs.has_rows else None
+    if point is not None:
+        return point, point
+    lift = theirs._support_lift() if theirs is not None and theirs.is_sparse else other._region().lift
+    program = sparse.program()
+    return program.nearest(lift, p or 2.0, None if p else 1 / program.unit)
 
 
-def common_point(first: Description, second: Description) -> Array | None:
+def _common_point(first: Description, second: Description) -> Array | None:
     """A point that meets the rows of both sets, if one linear program proves one."""
     program = SparseProgram(first.sparse_rows().joined(second.sparse_rows()))
     return None if program.is_empty() else program.maximizer(np.zeros(first.dim))

@@ -19,8 +19,8 @@ def simplified(P: Description, tolerance: float, inner: bool) -> Description:
 
     The gap is the tolerance over P's radius about that centre, with each axis in units of its extent.
     """
-    frame, (A, b), axes = P.frame(), P.local_halfspaces(), np.eye(P.dim)
-    values, extremes = P.support(np.vstack([axes, -axes]))
+    frame, (A, b), axes = P._frame(), P._local_halfspaces(), np.eye(P.dim)
+    values, extremes = P._support(np.vstack([axes, -axes]))
     ub, lb = values[: P.dim], -values[P.dim :]
     middle = 0.8 * frame.to_local(extremes).mean(axis=0)  # many rows on one side push the frame's centre aside
     b, center = b - A @ middle, frame.to_world(middle)

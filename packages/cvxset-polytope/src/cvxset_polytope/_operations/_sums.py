@@ -40,23 +40,23 @@ def minkowski_sum(first: Description, second: Description) -> Description:
         lb, ub = ours[0] + theirs[0], ours[1] + theirs[1]
         lost = np.where(np.isfinite([lb, ub]), ROUNDING * (before - np.abs([lb, ub])), 0.0).max(axis=0)
         return from_bounds(lb, ub, ErrorBound.of(box_error(first) + box_error(second) + lost))
-    if first.is_empty() or second.is_empty():
+    if first._empty() or second._empty():
         return VRep.empty(first.dim)
     for one, other in ((first, second), (second, first)):
-        points = other.known_points()
+        points = other._known_vertices()
         if points is not None and len(points) == 1:
             error = other.error().radii
             return translate(with_error(one, error) if error.any() else one, points[0])
-    if not (first.is_bounded() and second.is_bounded()):
+    if not (first._bounded() and second._bounded()):
         return _unbounded_sum(first, second)
     if first.dim == 2:
         V, W = _corners(first), _corners(second)
         return VRep.computed(sum_of_polygons(V, W), sum_error(first.error(), V, second.error(), W)).pruned()
-    if first.dim > GROWTH_RANK and first.frame().rank + second.frame().rank > GROWTH_RANK:
+    if first.dim > GROWTH_RANK and first._frame().rank + second._frame().rank > GROWTH_RANK:
         return _high_dimensional_sum(first, second)
     V, W = first.any_points(), second.any_points()
     if len(V) * len(W) > _MOST_PAIRS:
-        V, W = first.vertices(), second.vertices()
+        V, W = first._all_vertices(), second._all_vertices()
     return _sum_of_points(first, V, second, W) if len(V) * len(W) <= _MOST_PAIRS else _grown_sum(first, second)
 
 
@@ -70,7 +70,7 @@ def _unbounded_sum(first: Description, second: Description) -> Description:
                 from_generators(candidate_sums(V, W), np.vstack([R, S]), sum_error(first.error(), V, second.error(), W))
             )
     pairs = _product_by_rows(first, second)
-    return linear_image(pairs, np.tile(np.eye(first.dim), 2), None, pairs.support)
+    return linear_image(pairs, np.tile(np.eye(first.dim), 2), None, pairs._support)
 
 
 def closed_hull(first: Description, second: Description) -> Description:
@@ -80,8 +80,8 @@ def closed_hull(first: Description, second: Description) -> Description:
 
 
 def _corners(P: Description) -> Array:
-    points = P.known_points()
-    return points if points is not None and len(points) == 2 else P.vertices()
+    points = P._known_vertices()
+    return points if points is not None and len(points) == 2 else P._all_vertices()
 
 
 def _sum_of_points(first: Description, V: Array, second: Description, W: Array) -> Description:
@@ -95,17 +95,17 @@ def _grown_sum(first: Description, second: Description) -> Description:
     """The sum from its support function, at a cost that does not depend on the number of pairs of vertices."""
 
     def support(eta: Array) -> tuple[Array, Array]:
-        (a, x), (b, y) = first.support(eta), second.support(eta)
+        (a, x), (b, y) = first._support(eta), second._support(eta)
         return a + b, x + y
 
     return grown(
-        support, frame_from_support(support, first.dim, first.frame().error.radii + second.frame().error.radii)
+        support, frame_from_support(support, first.dim, first._frame().error.radii + second._frame().error.radii)
     )
 
 
 def _high_dimensional_sum(first: Description, second: Description) -> Description:
     """The sum from the pairs of vertices if they are few, and otherwise as a shadow of the product, in H-rep."""
-    sweeps = min(first.frame().rank, second.frame().rank) <= 2 and not (first.by_points and second.by_points)
+    sweeps = min(first._frame().rank, second._frame().rank) <= 2 and not (first.by_points and second.by_points)
     if first.has_cheap_points() and second.has_cheap_points():
         V, W = first.any_points(), second.any_points()
         if len(V) * len(W) <= (_FEW_PAIRS if sweeps else SIZE_LIMIT // 4):
@@ -116,7 +116,7 @@ def _high_dimensional_sum(first: Description, second: Description) -> Descriptio
             "Use ConstrainedZonotope(polytope=P), whose sums are closed forms"
         )
     pairs = _product_by_rows(first, second)
-    return shadow(pairs, np.tile(np.eye(first.dim), 2), pairs.support)
+    return shadow(pairs, np.tile(np.eye(first.dim), 2), pairs._support)
 
 
 def product_rows(first: Rows, second: Rows) -> Rows:
@@ -130,7 +130,7 @@ def _product_by_rows(first: Description, second: Description) -> Description:
 
 def cartesian_product(first: Description, second: Description) -> Description:
     """The set of all pairs (x, y): by constraints if either set has them, or both have few."""
-    V, W = first.known_points(), second.known_points()
+    V, W = first._known_vertices(), second._known_vertices()
     if V is None or W is None or len(V) * len(W) > SIZE_LIMIT:
         return _product_by_rows(first, second)
     if (first.rows or second.rows) and first.has_cheap_rows() and second.has_cheap_rows():

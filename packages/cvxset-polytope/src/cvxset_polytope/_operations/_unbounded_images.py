@@ -51,8 +51,8 @@ def by_homogenisation(P: Description, M: Array, frame: Frame) -> Description:
     The cone {(t z, t) : z in the image, t >= 0}, cut by a box, is a polytope, and is grown from support queries. Its
     vertices with t = 0 are rays of the image, and the others give points.
     """
-    (A, b), k = P.local_halfspaces(), frame.rank
-    T = np.pad(frame.inverse @ M @ P.partial_frame().basis, (0, 1))
+    (A, b), k = P._local_halfspaces(), frame.rank
+    T = np.pad(frame.inverse @ M @ P._partial_frame().basis, (0, 1))
     T[-1, -1] = 1.0
     lower = np.concatenate([np.full(len(b), -np.inf), np.full(k, -_HALF_WIDTH), [0.0]])
     upper = np.concatenate([np.zeros(len(b)), np.full(k, _HALF_WIDTH), [1.0]])
@@ -69,7 +69,7 @@ def by_homogenisation(P: Description, M: Array, frame: Frame) -> Description:
 
 def by_elimination(P: Description, M: Array) -> Description:
     """The image by Gaussian and then Fourier-Motzkin elimination of x from the set's own rows and y = M x."""
-    m, scale, rows = len(M), P.partial_frame().scale, P.facets()
+    m, scale, rows = len(M), P._partial_frame().scale, P.facets()
     rows = rows._replace(A=without_residue(rows.A, columns=True))
     link = Rows.equalities(np.hstack([-np.eye(m), M]), np.zeros(m))
     rows, scale = rows.padded(m, 0).joined(link), np.concatenate([np.abs(M) @ scale, scale])
