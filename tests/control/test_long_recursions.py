@@ -74,7 +74,7 @@ def test_sets_that_were_dropped_are_found_again(C, monkeypatch):
     X0, U = ConstrainedZonotope(c=np.ones(6), h=1), ConstrainedZonotope(c=[0, 0], h=1)
     given = {"X": [None] * 280 + [Polytope(A=np.ones((1, 6)), b=[-1e4])] * 20, "C": C}
     kept = reachable_sets(A, B, X0, U, 300, **given)
-    monkeypatch.setattr("cvxset_core._control._history._KEPT_ENTRIES", 1000)
+    monkeypatch.setattr("cvxset_cz._control._long_recursions._KEPT_ENTRIES", 1000)
     sets = reachable_sets(A, B, X0, U, 300, **given)
     assert len(sets) == len(kept) == 282 and sets[-1].is_empty and not sets[-2].is_empty
     assert sum(type(S) is ConstrainedZonotope for S in sets) < 30

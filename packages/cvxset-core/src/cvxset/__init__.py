@@ -9,11 +9,11 @@ from __future__ import annotations
 import typing as _typing
 
 import cvxset_core as _core
-from cvxset_core import *  # noqa: F403
 from cvxset_core._runtime import dispatch as _dispatch
 from cvxset_core._runtime import packages as _packages
 
 if _typing.TYPE_CHECKING:
+    from cvxset_core import *  # noqa: F403
     from cvxset_cz import ConstrainedZonotope as ConstrainedZonotope
     from cvxset_cz import is_constrained_zonotope as is_constrained_zonotope
     from cvxset_ellipsoid import Ellipsoid as Ellipsoid
@@ -42,7 +42,10 @@ else:
 
             common = import_module("cvxset.common")
             return common if name == "common" else getattr(common, name)
-        value = None if name.startswith("_") else _dispatch.load(_dispatch.EXPORTS, name)
+        if name in _core.__all__:
+            value = getattr(_core, name)
+        else:
+            value = None if name.startswith("_") else _dispatch.load(_dispatch.EXPORTS, name)
         if value is not None:
             globals()[name] = value
             return value

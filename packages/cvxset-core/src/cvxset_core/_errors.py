@@ -39,6 +39,10 @@ class LimitError(CvxsetError, ValueError):
     """The work would pass a size limit. The message names the argument that raises it, and the alternative."""
 
 
+class StepLimitError(LimitError):
+    """A step of a recursion would pass the recursion's own ``limit``. The message says which limit it takes."""
+
+
 class UndecidedError(CvxsetError, TimeoutError):
     """A containment question was settled neither way within ``time_limit``."""
 

@@ -96,8 +96,9 @@ class Hooks(BaseSet):
 
     kind: ClassVar[str] = "cz"
     _polyhedral: ClassVar[bool] = True
-    _closed_form_sums: ClassVar[bool] = True
     _data: CGRep
+    #: For a set from `control_invariant_set`, how its latent vector follows a move of the state in closed loop (N, n).
+    _response: Array | None = None
 
     @classmethod
     def _of(cls: type[Self], data: CGRep) -> Self:

@@ -20,17 +20,7 @@ from cvxset_core._solvers import first_proved
 
 from ._descriptions import Box, Description, SparseHRep, from_plain, from_rows, to_plain, with_error
 from ._old_pickles import upgraded
-from ._operations import (
-    eliminated,
-    linear_image,
-    nearest_pair,
-    preimage,
-    section,
-    translate,
-    unproved_rows,
-    with_facets_only,
-    witness_by_rows,
-)
+from ._operations import linear_image, nearest_pair, preimage, section, translate, unproved_rows, witness_by_rows
 from ._stand_ins import near_limits, stand_in_of
 
 Self = TypeVar("Self", bound="PolytopeHooks")
@@ -199,12 +189,3 @@ class PolytopeHooks(BaseSet):
 
     def _cut(self: Self, rows: Rows) -> Self:
         return self._of(section(self._description, rows))
-
-    def _eliminated(
-        self: Self, segments: Array, dropped: int, within: tuple[Array, Array] | None, limit: int
-    ) -> Self | None:
-        description = eliminated(self._description, segments, dropped, within, limit)
-        return None if description is None else self._of(description)
-
-    def _irredundant(self: Self, limit: int) -> Self:
-        return self._of(with_facets_only(self._description, limit))

@@ -2,21 +2,56 @@
 
 from ._continuous import continuous_reachable_sets
 from ._control_invariant import control_invariant_set
+from ._gilbert_tan import gilbert_tan
+from ._history import History
 from ._invariance import is_invariant
+from ._kinds import ControlRules, as_norm_ball, cut_by_facets, rules_of
 from ._maximal import maximal_invariant_set
 from ._maximal_control import maximal_control_invariant_set
 from ._minimal import minimal_invariant_set
+from ._norm_balls import NormBall, box_about
+from ._polyhedra import empty_like, halfspaces, rows_of
 from ._recursions import reachable_sets, robust_controllable_sets
-from ._safe_inputs import safe_inputs
+from ._safe_inputs import Filter, safe_inputs
+from ._series import MinimalProblem
+from ._stability import spectral_radius
+from ._sums import SumOfImages, Term, widened
+from ._superposition import Propagation, Superposition, in_closed_form, stacked_product
+from ._system import Channel, LinearSystem, Stage, support_values
 
 __all__ = [
+    "Channel",
+    "ControlRules",
+    "Filter",
+    "History",
+    "LinearSystem",
+    "MinimalProblem",
+    "NormBall",
+    "Propagation",
+    "Stage",
+    "SumOfImages",
+    "Superposition",
+    "Term",
+    "as_norm_ball",
+    "box_about",
     "continuous_reachable_sets",
     "control_invariant_set",
+    "cut_by_facets",
+    "empty_like",
+    "gilbert_tan",
+    "halfspaces",
+    "in_closed_form",
     "is_invariant",
     "maximal_control_invariant_set",
     "maximal_invariant_set",
     "minimal_invariant_set",
     "reachable_sets",
     "robust_controllable_sets",
+    "rows_of",
+    "rules_of",
     "safe_inputs",
+    "spectral_radius",
+    "stacked_product",
+    "support_values",
+    "widened",
 ]

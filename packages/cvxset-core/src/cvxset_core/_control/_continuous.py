@@ -13,11 +13,12 @@ from .._numerics import SIZE_LIMIT, STRUCTURE, Array, Indices
 from .._protocol import ConvexSet
 from .._runtime import checks, progress
 from .._sets import BaseSet
-from . import _system
-from ._flow import Flow, Survey, halvings, survey
-from ._generators import NormBall, as_norm_ball, enclosing_box
-from ._schedule import output_matrix
-from ._superposition import Propagation, Superposition, Term, members, propagated, stacked_product
+from . import _arguments
+from ._flow import Flow, GridErrors, grid_errors, halvings
+from ._kinds import as_norm_ball
+from ._norm_balls import NormBall, enclosing_box
+from ._sums import Term
+from ._superposition import Propagation, Superposition, members, propagated, stacked_product
 
 if TYPE_CHECKING:
     from cvxset_cz import ConstrainedZonotope
@@ -35,7 +36,7 @@ def _fill(S: BaseSet, cover: NormBall, rows: Array) -> Array:
     return np.asarray(np.divide(widths, widest, out=np.ones(len(widths)), where=widest > 0))
 
 
-def _enclosures(flow: Flow, powers: Propagation, h: Array, found: Survey, X0: BaseSet, U: BaseSet | None) -> Any:
+def _enclosures(flow: Flow, powers: Propagation, h: Array, found: GridErrors, X0: BaseSet, U: BaseSet | None) -> Any:
     """The sets of the docstring's argument, for the steps h."""
     n, p, radii = X0.dim, found.bend.shape[1], found.bend + found.drift.cumsum(axis=0)
     start, B = X0._translate(-flow.start.center), flow.Z[:n, n:]
@@ -68,7 +69,7 @@ def _enclosures(flow: Flow, powers: Propagation, h: Array, found: Survey, X0: Ba
 
 def _grid(
     flow: Flow, C: Array, count: int, fill: Array | None, tolerance: float | None, limit: int, verbose: bool
-) -> tuple[Indices, Propagation, Survey]:
+) -> tuple[Indices, Propagation, GridErrors]:
     """The level of each step, from ``count`` equal ones that are halved until the tolerance, if any, is met."""
     center, spread, _ = flow.split(C @ flow.columns)
     spread = flow.start.radii(spread) * (1.0 if fill is None else fill[0])
@@ -77,7 +78,7 @@ def _grid(
         transitions = {level: flow.transition(level) for level in np.unique(levels).tolist()}
         powers = Propagation(C, [transitions[level] for level in levels.tolist()])
         with progress(verbose, len(levels), "steps") as bar:
-            found = survey(flow, powers, levels, fill, bar)
+            found = grid_errors(flow, powers, levels, fill, bar)
         more = 0 * levels if tolerance is None else halvings(found, (center - spread, center + spread), tolerance)
         if not more.any():
             return levels, powers, found
@@ -192,15 +193,15 @@ def continuous_reachable_sets(
     >>> float(times[-1]), sets[-1].support([1])[0].round(3)
     (2.0, array([0.865]))
     """
-    first = _system.state_set("X0", X0)
-    n, matrix = first.dim, _system.system_matrix("A", A, first.dim, first.dim)
-    gain, signals = _system.channel(("B", B), ("U", U), n) or (np.empty((n, 0)), None)
+    first = _arguments.state_set("X0", X0)
+    n, matrix = first.dim, _arguments.system_matrix("A", A, first.dim, first.dim)
+    gain, signals = _arguments.channel(("B", B), ("U", U), n) or (np.empty((n, 0)), None)
     operands = [first] if signals is None else [first, signals]
     for name, S in zip(("X0", "U"), operands):
         if S._empty():
             raise EmptySetError(f"{name} is empty; expected a set with a point in it")
     horizon, tolerance = checks.positive("horizon", horizon), checks.positive("tolerance", tolerance)
-    limit, outputs = checks.count("limit", limit, 1), np.eye(n) if C is None else output_matrix(C, n)
+    limit, outputs = checks.count("limit", limit, 1), np.eye(n) if C is None else _arguments.output_matrix(C, n)
     count = min(_FEWEST_STEPS, limit) if step is None else horizon / checks.positive("step", step) * (1 - STRUCTURE)
     if count > limit:
         raise LimitError(f"step={step} takes {count:.0f} steps, more than limit={limit}. Raise limit or step")

@@ -13,7 +13,7 @@ import numpy as np
 from .._errors import NumericalError
 from .._numerics import EPS, STRUCTURE, Array, Indices
 from .._runtime import Bar, require
-from ._generators import NormBall
+from ._norm_balls import NormBall
 from ._superposition import Propagation, stacked_product
 
 _SHORT = 0.25  # over a step with ‖A‖ h under this, exp(|A| h) is a close bound on |exp(A t)|
@@ -91,7 +91,7 @@ class Flow:
         return np.asarray(np.fmin(np.abs(second[:-1]) @ envelopes, chord))
 
 
-class Survey(NamedTuple):
+class GridErrors(NamedTuple):
     """What one pass over a grid finds, each of shape (steps, outputs). The guarantee needs the first two alone.
 
     Attributes
@@ -114,7 +114,7 @@ class Survey(NamedTuple):
     size: Array
 
 
-def _survey_block(flow: Flow, rows: Array, levels: Indices, done: int, fill: Array | None) -> Survey:
+def _errors_of_block(flow: Flow, rows: Array, levels: Indices, done: int, fill: Array | None) -> GridErrors:
     h, n = flow.unit / 2.0 ** levels[:, None], len(flow.start.center)
     curvature, sizes = flow.curvature(rows, levels, h), stacked_product(np.abs(rows), flow.sizes)
     sizes = np.maximum(sizes[:-1], sizes[1:]) * np.stack([np.ones_like(h), h], axis=-1)
@@ -134,10 +134,10 @@ def _survey_block(flow: Flow, rows: Array, levels: Indices, done: int, fill: Arr
     if fill is not None or rows.shape[1] > 1:  # what cancels along an axis of a symmetric set does not in general
         local = np.maximum(local, moved)
     local, lasting = local + bend - rounding[..., 0], added - pushed + drift - rounding[..., 1]
-    return Survey(bend, drift, local, lasting, center[1:], spread[1:], pushed, sizes.sum(axis=-1))
+    return GridErrors(bend, drift, local, lasting, center[1:], spread[1:], pushed, sizes.sum(axis=-1))
 
 
-def survey(flow: Flow, powers: Propagation, levels: Indices, fill: Array | None, bar: Bar) -> Survey:
+def grid_errors(flow: Flow, powers: Propagation, levels: Indices, fill: Array | None, bar: Bar) -> GridErrors:
     """The errors on a grid, where ``powers`` holds C exp(Z t) at its points.
 
     ``fill`` (2, outputs) is the share of their enclosures that the initial states and the inputs take up, if not all.
@@ -146,12 +146,12 @@ def survey(flow: Flow, powers: Propagation, levels: Indices, fill: Array | None,
     for start, rows in powers.blocks():
         if not np.isfinite(rows).all():
             raise NumericalError("The states grow beyond the range of floating point. Shorten the horizon")
-        parts.append(_survey_block(flow, rows, levels[start : start + len(rows) - 1], start, fill))
+        parts.append(_errors_of_block(flow, rows, levels[start : start + len(rows) - 1], start, fill))
         bar.update(len(rows) - 1)
-    return Survey(*map(np.concatenate, zip(*parts)))
+    return GridErrors(*map(np.concatenate, zip(*parts)))
 
 
-def halvings(found: Survey, initial: tuple[Array, Array], tolerance: float) -> Indices:
+def halvings(found: GridErrors, initial: tuple[Array, Array], tolerance: float) -> Indices:
     """How often to halve each step, so that the excess is within ``tolerance`` times the range of each output.
 
     Half of that goes to each set's own excess, and half is shared evenly by the steps. The range comes from inputs

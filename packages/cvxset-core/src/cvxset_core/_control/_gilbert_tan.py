@@ -8,21 +8,20 @@ from .._errors import ConvergenceError
 from .._halfspaces import Rows, implied, point_near
 from .._numerics import PREDICATE, ROUNDING, Array, inverse
 from .._runtime import progress
-from . import _system
-from ._models import MARGINAL
-from ._polyhedra import Term, support_values
+from ._stability import MARGINAL, spectral_radius
+from ._system import Channel, support_values
 
 
-def _settles_outside(steady: Array, A: Array, rows: Rows, disturbance: Term, center: Array) -> bool:
+def _settles_outside(steady: Array, A: Array, rows: Rows, disturbance: Channel, center: Array) -> bool:
     """Whether a constant disturbance has its equilibrium ``steady`` F w clearly outside. Then no state is safe."""
-    H, gain = rows.A, steady @ disturbance[0]
-    states = disturbance[1]._support(H @ gain)[1] @ gain.T
+    H, gain = rows.A, steady @ disturbance.gain
+    states = disturbance.signals._support(H @ gain)[1] @ gain.T
     error = 8 * ROUNDING * np.abs(states) @ (np.abs(steady) @ (np.eye(len(A)) + np.abs(A))).T
     allowance = rows.error + (np.abs(H) * (error + PREDICATE * np.abs(states - center))).sum(axis=1)
     return bool(((H * states).sum(axis=1) > rows.b + allowance).any())
 
 
-def earlier_rows(rows: Rows, models: Array, disturbance: Term | None) -> Rows:
+def earlier_rows(rows: Rows, models: Array, disturbance: Channel | None) -> Rows:
     """The points z with M z + F w within the rows, for each model M and each disturbance."""
     lowered = rows.lowered(support_values(rows.A, disturbance))
     return Rows.joined(*(lowered.preimage(M).tidied() for M in models))
@@ -31,7 +30,7 @@ def earlier_rows(rows: Rows, models: Array, disturbance: Term | None) -> Rows:
 def gilbert_tan(
     models: Array,
     rows: Rows,
-    disturbance: Term | None,
+    disturbance: Channel | None,
     max_steps: int,
     limit: int,
     verbose: bool = False,
@@ -47,15 +46,19 @@ def gilbert_tan(
     origin: Array = np.zeros(len(A))
     center, steady = origin, inverse(np.eye(len(A)) - A)
     if steady is not None and disturbance is not None:
-        middle = disturbance[1]._frame().center
-        center = steady @ (disturbance[0] @ middle)
+        middle = disturbance.signals._frame().center
+        center = steady @ (disturbance.gain @ middle)
         if len(rows.b) and _settles_outside(steady, A, rows, disturbance, center):
             return None
         # An invariant set holds that equilibrium, whose rounding error grows as the dynamics get slower.
         drift = ROUNDING * np.abs(steady) @ (np.abs(center) + np.abs(A) @ np.abs(center))
         rows = rows._replace(error=rows.error + np.abs(rows.A) @ drift)
         if len(models) == 1:  # count from it, so that a row through it stays so however its descendants fade
-            origin, center, disturbance = center, origin, (disturbance[0], disturbance[1].minus(middle))
+            origin, center, disturbance = (
+                center,
+                origin,
+                disturbance._replace(signals=disturbance.signals.minus(middle)),
+            )
     given = rows if settled is None else settled.joined(rows)
     parts, newest = [given.about(origin)], rows.about(origin)
     with progress(verbose, label="steps") as bar:
@@ -88,7 +91,7 @@ def gilbert_tan(
 
 
 def _unfinished(models: Array, budget: str) -> str:
-    radius = max(map(_system.spectral_radius, models))
+    radius = max(map(spectral_radius, models))
     if radius > 1 - MARGINAL:
         cause = "A is only marginally stable, so the set may have infinitely many facets"
     else:

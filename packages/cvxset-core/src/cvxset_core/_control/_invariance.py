@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,12 +14,13 @@ from .._protocol import ConvexSet
 from .._runtime import checks, until
 from .._sets import BaseSet
 from .._solvers import Region, linear_program
-from . import _models, _system
+from . import _arguments
 from ._gilbert_tan import earlier_rows
-from ._polyhedra import Term, halfspaces, prepare_for_queries, rows_of, support_values
-from ._series import Series
-from ._shared_summands import contained_after_cancelling
+from ._kinds import rules_of
+from ._polyhedra import halfspaces, rows_of
 from ._steering import Steering
+from ._sums import SumOfImages
+from ._system import Channel, LinearSystem, support_values
 
 _MOST_CHEAP_DIM = 3  # up to this dimension, vertices answer sooner than a proof for each row
 
@@ -63,64 +63,56 @@ def _can_steer(states: Array, HA: Array, HB: Array, bounds: Array, U: BaseSet) -
     return True
 
 
-def _polytope_is_control_invariant(S: BaseSet, models: Array, U: BaseSet, disturbance: Term | None, tol: float) -> bool:
-    """By convexity, it is enough that each vertex has one input for all the models."""
+def _vertices_can_be_steered(S: BaseSet, system: LinearSystem, U: BaseSet, tol: float) -> bool:
+    """By convexity, it is enough that each vertex of a polyhedral set has one input for all the models."""
     frame, (H, h), n = S._frame(), halfspaces("S", S), S.dim
-    units, room = np.abs(H) @ frame.scale, h - support_values(H, disturbance)
-    bounds = np.concatenate(
-        [(room + _allowance(H, S, A, tol) - H @ (A @ frame.center)) / units for A in models[:, :, :n]]
-    )
-    rows = (H / units[:, None] @ models).reshape(len(bounds), -1)
+    units, room = np.abs(H) @ frame.scale, h - support_values(H, system.disturbance)
+    bounds = np.concatenate([(room + _allowance(H, S, A, tol) - H @ (A @ frame.center)) / units for A in system.A])
+    rows = (H / units[:, None] @ system.models).reshape(len(bounds), -1)
     return _can_steer(frame.to_local(S._all_vertices()), rows[:, :n] @ frame.basis, rows[:, n:], bounds, U)
 
 
-def _is_positively_invariant(S: BaseSet, A: Array, disturbance: Term | None, tol: float, time_limit: float) -> bool:
+def _is_positively_invariant(S: BaseSet, A: Array, disturbance: Channel | None, tol: float, time_limit: float) -> bool:
     """Whether A S ⊕ F W ⊆ S."""
     if disturbance is not None and not S._polyhedral:
-        corners = disturbance[1]._known_vertices()
+        corners = disturbance.signals._known_vertices()
         if corners is not None:
-            return all(S.contains(S.affine_map(A, disturbance[0] @ w), time_limit=time_limit, tol=tol) for w in corners)
-    successors: Any = Series.of((A, S), disturbance)
-    if (
-        S._closed_form_sums
-        and (disturbance is None or disturbance[1]._closed_form_sums)
-        and S._known_halfspaces() is None
-    ):
-        successors, frame = successors.evaluated(), S._frame()
-        if contained_after_cancelling(S._lift(), successors._lift(), frame.scale, frame.slack(tol)):
-            return True
-    elif disturbance is None and not S._polyhedral:
-        successors = S.affine_map(A)
-    elif S._polyhedral:
-        prepare_for_queries(S, len(halfspaces("S", S)[1]))  # containment now costs one support query a halfspace
-    return bool(S.contains(successors, time_limit=time_limit, tol=tol))
+            return all(
+                S.contains(S.affine_map(A, disturbance.gain @ w), time_limit=time_limit, tol=tol) for w in corners
+            )
+    successors, rules = SumOfImages.of((A, S), disturbance), rules_of(S)
+    verdict = rules.is_invariant(S, successors, tol, time_limit)
+    if verdict is not None:
+        return verdict
+    if S._polyhedral:  # containment now costs one support query a halfspace
+        rules.prepare_for_queries(S, len(halfspaces("S", S)[1]))
+    inner = S.affine_map(A) if disturbance is None and not S._polyhedral else successors
+    return bool(S.contains(inner, time_limit=time_limit, tol=tol))
 
 
-def _is_control_invariant(
-    S: BaseSet, models: Array, U: BaseSet, disturbance: Term | None, tol: float, time_limit: float
-) -> bool:
+def _is_control_invariant(S: BaseSet, system: LinearSystem, U: BaseSet, tol: float, time_limit: float) -> bool:
     """Whether A S ⊆ (S ⊖ F W) ⊕ (-B U), from the support functions of sets of any kind.
 
     The successors under k models are stacked, and must lie in the k-th power of S ⊖ F W.
     """
-    k, n = models.shape[:2]
-    A, B = np.split(models.reshape(k * n, -1), [n], axis=1)
+    k, n = system.A.shape[:2]
+    A, B = np.split(system.models.reshape(k * n, -1), [n], axis=1)
     image, places = S.affine_map(A), np.split(np.eye(k * n), k, axis=1)
 
     def covers(core: BaseSet, inner: BaseSet) -> bool:
         if core._empty():
             return False
-        outer = Series.of(*((place, core) for place in places), (-B, U))
+        outer = SumOfImages.of(*((place, core) for place in places), (-B, U))
         share = min(float((np.tile(S._frame().scale, k) / outer._frame().scale).min()), 1.0)  # tol refers to S
         return bool(outer.contains(inner, time_limit=time_limit, tol=tol * share))
 
-    FW = _system.image(disturbance)
+    FW = None if system.disturbance is None else system.disturbance.image()
     if FW is None or S._polyhedral:
         return covers(S if FW is None else S.minus(FW, "exact"), image)
     if covers(S.minus(FW, "inner"), image):
         return True
     # Two necessary conditions. The second would suffice if the input could see the disturbance coming.
-    if not covers(S.minus(FW, "outer"), image) or not covers(S, Series.of((A, S), (np.sum(places, axis=0), FW))):
+    if not covers(S.minus(FW, "outer"), image) or not covers(S, SumOfImages.of((A, S), (np.sum(places, axis=0), FW))):
         return False
     raise UndecidedError(
         f"Control invariance is undecided: {S.type_of_set} has no exact Pontryagin difference, and the inner "
@@ -134,29 +126,29 @@ def _holds(rows: Rows, asked: Rows, center: Array, lengths: Array, tol: float) -
     return bool(implied(rows.about(center), loose, tol / 2, every=True).all())
 
 
-def _rows_are_invariant(S: BaseSet, models: Array, disturbance: Term | None, tol: float) -> bool | None:
-    """The verdict from the inequalities of S. None leaves an ordinary set to the test that knows its extent."""
+def _rows_are_invariant(S: BaseSet, system: LinearSystem, tol: float) -> bool | None:
+    """The verdict from the inequalities of S. None leaves a well-scaled set to the test that knows its extent."""
     rows = rows_of("S", S)
-    center, asked = point_near(rows, np.zeros(S.dim)), earlier_rows(rows, models, disturbance)
+    center, asked = point_near(rows, np.zeros(S.dim)), earlier_rows(rows, system.A, system.disturbance)
     if center is None:
         return True
     lengths = axis_lengths(rows.joined(asked).about(center))[0]
-    ordinary = is_bounded_and_well_scaled(rows.about(center), lengths)
-    if ordinary and S.dim <= _MOST_CHEAP_DIM:
+    well_scaled = is_bounded_and_well_scaled(rows.about(center), lengths)
+    if well_scaled and S.dim <= _MOST_CHEAP_DIM:
         return None
-    return _holds(rows, asked, center, lengths, tol) or (None if ordinary else False)
+    return _holds(rows, asked, center, lengths, tol) or (None if well_scaled else False)
 
 
-def _rows_are_control_invariant(S: BaseSet, system: Steering, tol: float) -> bool | None:
+def _rows_are_control_invariant(S: BaseSet, steering: Steering, tol: float) -> bool | None:
     """The same with an input."""
     rows = rows_of("S", S)
-    survey = system.survey(rows)
+    survey = steering.survey(rows)
     if survey is None:
         return None if S.is_bounded else False
-    if survey[2]:
+    if survey.well_scaled:
         return None
-    steered = system.predecessors(rows.take(np.zeros(len(rows.b), dtype=bool)), rows)
-    return steered is not None and _holds(rows, steered, *survey[:2], tol)
+    steered = steering.predecessors(rows.take(np.zeros(len(rows.b), dtype=bool)), rows)
+    return steered is not None and _holds(rows, steered, survey.state, survey.axis_lengths, tol)
 
 
 def is_invariant(
@@ -207,29 +199,30 @@ def is_invariant(
     >>> is_invariant(S, 2), is_invariant(S, 2, B=1, U=U), is_invariant(S, 0.5, W=0.5 * U)
     (False, True, True)
     """
-    states = _system.state_set("S", S, bounded=False)
+    states = _arguments.state_set("S", S, bounded=False)
     n, tol = states.dim, checks.positive("tol", tol, zero=True)
     time_limit = checks.positive("time_limit", time_limit, zero=True, infinite=True)
-    models, disturbance = _models.vertices("A", A, n, n), _system.disturbance(("F", F), ("W", W), n)
-    has_rows = not states._closed_form_sums and (states._known_halfspaces() is not None or not states.is_bounded)
-    if U is None:
-        _system.channel(("B", B), ("U", U), n)  # B alone is refused
-        verdict = _rows_are_invariant(states, models, disturbance, tol) if has_rows else None
+    inputs = None if U is None else _arguments.state_set("U", U, bounded=False)
+    system = _arguments.linear_system(A, B, n, 0 if inputs is None else inputs.dim, inputs, F, W)
+    has_rows = rules_of(states).given_rows(states) is not None
+    if inputs is None:
+        _arguments.channel(("B", B), ("U", U), n)  # B alone is refused
+        verdict = _rows_are_invariant(states, system, tol) if has_rows else None
         if verdict is not None:
             return verdict
-        return states._empty() or all(_is_positively_invariant(states, M, disturbance, tol, time_limit) for M in models)
-    inputs = _system.state_set("U", U, bounded=False)
-    models = _models.paired(models, _models.input_matrices(B, n, inputs.dim))
+        return states._empty() or all(
+            _is_positively_invariant(states, M, system.disturbance, tol, time_limit) for M in system.A
+        )
     if states.is_empty or inputs.is_empty:
         return states.is_empty
-    plain_inputs = not inputs._closed_form_sums and inputs._known_halfspaces() is not None
-    if not (states.is_bounded and inputs.is_bounded) or (
-        has_rows and (plain_inputs or (inputs._polyhedral and inputs.dim <= _MOST_CHEAP_DIM))
-    ):
-        verdict = _rows_are_control_invariant(states, Steering(models, rows_of("U", inputs), disturbance), tol)
+    cheap_rows = rules_of(inputs).given_rows(inputs) is not None or (
+        inputs._polyhedral and inputs.dim <= _MOST_CHEAP_DIM
+    )
+    if not (states.is_bounded and inputs.is_bounded) or (has_rows and cheap_rows):
+        verdict = _rows_are_control_invariant(states, Steering(system), tol)
         if verdict is not None:
             return verdict
     if states._polyhedral and inputs._has_lift:
         with until(time.monotonic() + time_limit):
-            return _polytope_is_control_invariant(states, models, inputs, disturbance, tol)
-    return _is_control_invariant(states, models, inputs, disturbance, tol, time_limit)
+            return _vertices_can_be_steered(states, system, inputs, tol)
+    return _is_control_invariant(states, system, inputs, tol, time_limit)

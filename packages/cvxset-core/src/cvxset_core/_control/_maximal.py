@@ -10,9 +10,10 @@ from .._errors import InputError
 from .._protocol import ConvexSet
 from .._runtime import checks
 from .._sets import BaseSet
-from . import _models, _system
+from . import _arguments
 from ._gilbert_tan import gilbert_tan
 from ._polyhedra import empty_like, rows_of, subset
+from ._stability import closed_loops, require_stable
 
 States = TypeVar("States", bound=BaseSet)
 
@@ -86,22 +87,22 @@ def maximal_invariant_set(
     >>> maximal_invariant_set(2, Polytope(c=0, h=5), B=1, K=-1.5, U=Polytope(c=0, h=3)) == Polytope(c=0, h=2)
     True
     """
-    states = _system.state_set("X", X, bounded=False)
-    n = states.dim
-    models, disturbance = _models.vertices("A", A, n, n), _system.disturbance(("F", F), ("W", W), n)
-    max_steps, limit = checks.count("max_steps", max_steps, 1), checks.count("limit", limit, 1)
-    rows = own = rows_of("X", states)
-    if K is not None:
-        inputs = None if U is None else _system.state_set("U", U, bounded=False)
-        gain = _models.gain(K, n, n if B is None and inputs is None else getattr(inputs, "dim", None))
-        models = _models.closed_loops(_models.paired(models, _models.input_matrices(B, n, len(gain))), gain)
-        rows = own if inputs is None else own.joined(rows_of("U", inputs).preimage(gain).tidied())
-    elif B is not None or U is not None:
+    states = _arguments.state_set("X", X, bounded=False)
+    n, max_steps, limit = states.dim, checks.count("max_steps", max_steps, 1), checks.count("limit", limit, 1)
+    if K is None and (B is not None or U is not None):
         raise InputError(
             f"{'U' if B is None else 'B'} was given without the gain K of a feedback u = K x. Pass K, or leave the "
             "input free with control_invariant_set or maximal_control_invariant_set"
         )
-    _models.require_stable(models)
-    found = gilbert_tan(models, rows, disturbance, max_steps, limit, verbose)
+    inputs = None if U is None else _arguments.state_set("U", U, bounded=False)
+    m = inputs.dim if inputs is not None else n if B is None else None
+    gain = None if K is None else _arguments.feedback_gain(K, n, m)
+    system = _arguments.linear_system(A, B, n, 0 if gain is None else len(gain), inputs, F, W)
+    rows = own = rows_of("X", states)
+    loops = system.A if gain is None else closed_loops(system, gain)
+    if gain is not None and inputs is not None:
+        rows = own.joined(rows_of("U", inputs).preimage(gain).tidied())
+    require_stable(loops)
+    found = gilbert_tan(loops, rows, system.disturbance, max_steps, limit, verbose)
     result: States = empty_like(states) if found is None else subset(states, *found, own=len(own.b))
     return result

@@ -4,24 +4,24 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Callable, Optional, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import ApproximationWarning, ConvergenceError, InputError, LimitError, MissingPackageError
+from .._errors import ApproximationWarning, ConvergenceError, InputError, LimitError
 from .._halfspaces import Rows, implied, point_near
-from .._numerics import EPS, PREDICATE, SIZE_LIMIT, SOLUTION, STRUCTURE, Array
+from .._numerics import PREDICATE, SOLUTION, STRUCTURE, Array
 from .._protocol import ConvexSet
 from .._runtime import checks, progress
 from .._sets import BaseSet
-from . import _models, _system
-from ._generators import NormBall, as_norm_ball
-from ._polyhedra import empty_like, halfspaces, minimized, prepare_for_queries, rows_of, subset, support_values
+from . import _arguments
+from ._kinds import as_norm_ball, rules_of
+from ._polyhedra import empty_like, halfspaces, rows_of, subset
 from ._steering import Steering
-from ._steps import common_predecessor, predecessor
+from ._steps import predecessor
+from ._system import LinearSystem, Stage
 
 States = TypeVar("States", bound=BaseSet)
 
@@ -29,31 +29,24 @@ _ROW_COST = 20  # how many times as much a facet costs without a hull
 _ANY_SIZE = "control_invariant_set gives a control-invariant set in any dimension, with no hull"
 
 
-def _as_polytope(S: BaseSet) -> BaseSet:
-    """The same polyhedral set as a polytope, if that class is installed: exact iteration is quickest there."""
-    if S._closed_form_sums and not S._empty():
-        with suppress(MissingPackageError):
-            return S.polytopic_inner_approximation(tolerance=EPS * float(S._frame().scale.min()))
-    return S
+def _for_hulls(S: BaseSet) -> BaseSet:
+    return rules_of(S).for_hulls(S)
 
 
 def _within(X: BaseSet, S: BaseSet) -> BaseSet:
-    """A subset S of X as X cut by its facets, so that its description does not grow with the work that made it."""
+    """A new subset S of X in X's class, described so that it does not grow with the work that made it."""
     if S._empty():
-        return empty_like(X)  # type: ignore[no-any-return]
+        return cast(BaseSet, empty_like(X))
     frame = S._frame()
     if not frame.rank:
         S = X._affine_map(np.zeros((X.dim, X.dim)), frame.center)
-    elif S.kind != X.kind or S._closed_form_sums:
-        hull = S._hull()
-        S = X._cut(Rows.of(*frame.halfspaces_to_world(hull.A, hull.b), *frame.equalities()))
-    return minimized(S)
+    return rules_of(X).restated(X, S)
 
 
 def _excess(earlier: BaseSet, S: BaseSet) -> tuple[Array, Array]:
     """The rows of S that the set ``earlier`` passes by more than rounding error, and by how much."""
     H, h = halfspaces("X", S)
-    prepare_for_queries(S, len(h))
+    rules_of(S).prepare_for_queries(S, len(h))
     excess = earlier._support(H)[0] - h - np.abs(H) @ S._frame().slack(SOLUTION)
     return H[excess > 0], excess[excess > 0]
 
@@ -76,7 +69,8 @@ class _Iteration:
 
     X: BaseSet
     U: BaseSet
-    system: Steering
+    system: LinearSystem
+    steering: Steering
     tolerance: float
     max_steps: int
     limit: int
@@ -98,7 +92,7 @@ class _Iteration:
         return cast(BaseSet, empty_like(self.X) if rows is None or point is None else subset(self.X, rows, point))
 
     def _row_step(self, safe: Rows, target: Rows) -> Rows | None:
-        rows = self.system.predecessors(safe, target)
+        rows = self.steering.predecessors(safe, target)
         if rows is not None and len(rows.b) * _ROW_COST > max(self.limit, 10 * _ROW_COST):
             raise LimitError(
                 f"An iterate is still unbounded, or nearly so, at {len(rows.b)} facets, which is the most that "
@@ -110,13 +104,13 @@ class _Iteration:
         """Iterate from the constraints."""
         rows = safe
         for _ in self._steps():
-            survey = self.system.survey(rows)
-            if survey is not None and survey[2]:
-                return self.by_hulls(_as_polytope(self.X if rows is safe else self._as_set(rows)))
+            survey = self.steering.survey(rows)
+            if survey is not None and survey.well_scaled:
+                return self.by_hulls(_for_hulls(self.X if rows is safe else self._as_set(rows)))
             found = None if survey is None else self._row_step(safe, rows)
             if survey is None or found is None:
                 return empty_like(self.X), None
-            margin, earlier, rows = self.tolerance * survey[1], rows, found
+            margin, earlier, rows = self.tolerance * survey.axis_lengths, rows, found
             if _lies_in(earlier, rows.lowered(-np.abs(rows.A) @ margin)):
                 break
         return self._as_set(rows), None if _lies_in(earlier, rows) else lambda: self._inner_by_rows(rows, margin)
@@ -144,17 +138,14 @@ class _Iteration:
 
     def _hull_step(self, safe: BaseSet) -> Callable[[BaseSet], BaseSet]:
         """The function from a target to the safe states that one input steers into it."""
-        models = [(M[:, : safe.dim], M[:, safe.dim :]) for M in self.system.models]
-        FW = _system.image(self.system.disturbance)
-        if len(models) > 1:
-            U = _as_polytope(self.U)
-            return lambda target: _within(safe, common_predecessor(target, models, U, FW, safe, "exact", SIZE_LIMIT))
-        (A, B), box = models[0], as_norm_ball(self.U) if safe.dim > 2 else None
-        stage, sweep = (
-            (A, _as_polytope(self.U.affine_map(-B)), FW, safe),
-            box and NormBall(-B @ box.center, -B @ box.G),
-        )
-        return lambda target: _within(safe, predecessor(target, stage, "exact", sweep))
+        system = self.system
+        FW = None if system.disturbance is None else system.disturbance.image()
+        if len(system.A) > 1:
+            stage = Stage(system._replace(U=_for_hulls(self.U)), None, None, FW)
+        else:
+            minus_B, ball = -system.B[0], as_norm_ball(self.U) if safe.dim > 2 else None
+            stage = Stage(system, _for_hulls(self.U.affine_map(minus_B)), ball and ball.mapped(minus_B), FW)
+        return lambda target: _within(safe, predecessor(target, stage, safe, "exact"))
 
     def _settle(self, step: Callable[[BaseSet], BaseSet], S: BaseSet, margin: BaseSet | None) -> tuple[BaseSet, bool]:
         """The first iterate that has moved by less than the margin or the tolerance, and whether it has not moved."""
@@ -174,7 +165,7 @@ class _Iteration:
                 return S, True
             widths = _widths(S, H)
             rounding = 10 * SOLUTION * widths
-            allowed = self.tolerance * widths if margin is None else support_values(H, (np.eye(S.dim), margin))
+            allowed = self.tolerance * widths if margin is None else margin._support(H)[0]
             if (excess <= rounding + allowed).all():
                 break
         return S, bool((excess <= rounding).all())
@@ -260,16 +251,15 @@ def maximal_control_invariant_set(
     2.03
     1.99
     """
-    states, inputs = (_system.state_set(*named, bounded=False) for named in (("X", X), ("U", U)))
+    states, inputs = (_arguments.state_set(*named, bounded=False) for named in (("X", X), ("U", U)))
     n, tolerance = states.dim, checks.positive("tolerance", tolerance)
-    models = _models.paired(_models.vertices("A", A, n, n), _models.input_matrices(B, n, inputs.dim))
-    disturbance = _system.disturbance(("F", F), ("W", W), n)
+    system = _arguments.linear_system(A, B, n, inputs.dim, inputs, F, W)
     checks.option("side", side, (None, "outer", "inner"))
     max_steps, limit = checks.count("max_steps", max_steps, 1), checks.count("limit", limit, 1)
     if not STRUCTURE <= tolerance < 1:
         raise InputError(f"tolerance is a share of the set's width, from {STRUCTURE:g} to under 1; got {tolerance:g}")
-    rows, system = rows_of("X", states), Steering(models, rows_of("U", inputs), disturbance)
-    iteration = _Iteration(states, inputs, system, tolerance, max_steps, limit, verbose)
+    rows = rows_of("X", states)
+    iteration = _Iteration(states, inputs, system, Steering(system), tolerance, max_steps, limit, verbose)
     result, inner_set = iteration.by_rows(rows)
     if side != "outer" and inner_set is not None:
         inner, cause = inner_set(), f"No set is control invariant with the margin tolerance={tolerance:g}"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from typing import TYPE_CHECKING, Any, Callable, TypeVar, Union, overload
 
 import numpy as np
@@ -14,13 +13,13 @@ from .._numerics import SIZE_LIMIT, Array
 from .._protocol import ConvexSet
 from .._runtime import checks, progress
 from .._sets import BaseSet
-from . import _schedule, _system
+from . import _arguments, _schedule
 from ._history import iterate
+from ._kinds import rules_among, rules_of
 from ._stand_ins import StandIns
-from ._steps import common_predecessor, predecessor, successor
-from ._superposition import in_closed_form, summed_outputs, time_invariant
-
-__all__ = ["predecessor", "reachable_sets", "robust_controllable_sets"]
+from ._steps import predecessor, successor
+from ._superposition import summed_outputs
+from ._system import LinearSystem
 
 SetT = TypeVar("SetT", bound=BaseSet)
 Matrices = Union[ArrayLike, Sequence[ArrayLike]]
@@ -33,8 +32,6 @@ if TYPE_CHECKING:
     Alike = Union[SetT, Polytope, Sequence[Union[SetT, Polytope, None]], None]
 
 _METHODS = (None, "exact", "outer", "inner")
-_SHARING = 500  # from this many steps times states, closed forms share their generators
-_MANY_STATES = 7  # from this dimension, a sum of polytopes by their vertices is out of reach
 
 
 def _options(steps: object, method: object, reduce: object, limit: object) -> tuple[int, int]:
@@ -44,29 +41,21 @@ def _options(steps: object, method: object, reduce: object, limit: object) -> tu
     return checks.count("steps", steps), checks.count("limit", limit, 1)
 
 
-def _minimal(S: BaseSet, limit: int) -> BaseSet:
-    minimal = S._irredundant(limit)
-    return S if minimal is S else S._derived(minimal)
-
-
 def _by_superposition(
-    first: BaseSet, plant: _schedule.Plant, C: Array | None, steps: int, method: str | None, verbose: bool
+    first: BaseSet, system: LinearSystem, C: Array | None, steps: int, method: str | None, verbose: bool
 ) -> list[BaseSet] | None:
     """The outputs of a time-invariant system without constraints, if that is cheaper than its recursion."""
-    channels = [channel for channel in (plant.inputs, plant.disturbances) if channel is not None]
-    operands = [first, *(S for _, S in channels)]
+    operands = [first, *(channel.signals for channel in system.channels)]
     if any(S._empty() for S in operands):
         return None
-    closed = any(S._closed_form_sums for S in operands) and all(S._polyhedral for S in operands) and first.is_bounded
-    if C is None and not (closed and steps * first.dim >= _SHARING):
+    for rules in rules_among(operands):
+        sets = rules.superposed(first, system, C, steps, verbose)
+        if sets is not None:
+            return sets
+    if C is None:
         return None
     with progress(verbose, steps, "steps") as bar:
-        if closed:
-            sequence = time_invariant(plant.A, np.eye(first.dim) if C is None else C, first, channels, steps, bar)
-            sets = None if sequence is None else in_closed_form(sequence, operands)
-            if sets is not None:
-                return [first.copy() if C is None else first.affine_map(C), *sets[1:]]
-        return None if C is None else summed_outputs(plant.A, C, first, channels, steps, method, bar)
+        return summed_outputs(system.A[0], C, first, system.channels, steps, method, bar)
 
 
 @overload
@@ -169,23 +158,26 @@ def reachable_sets(
     >>> [S.volume() for S in sets]
     [0.0, 1.0, 1.5, 1.75]
     """
-    first = _system.state_set("X0", X0, bounded=False)
+    first = _arguments.state_set("X0", X0, bounded=False)
     steps, limit = _options(steps, method, reduce, limit)
-    plants = _schedule.plants(first.dim, steps, A, B, U, F, W, X)
-    outputs = None if C is None else _schedule.output_matrix(C, first.dim)
-    guard = StandIns("X0", first, plants)
-    if plants and reduce is None and plants[0].X is None and all(plant is plants[0] for plant in plants):
-        sets = _by_superposition(first, plants[0], outputs, steps, method, verbose)
+    systems = _schedule.systems(first.dim, steps, [(A, B)], U, F, W, X)
+    outputs = None if C is None else _arguments.output_matrix(C, first.dim)
+    distinct = _schedule.distinct(systems)
+    guard = StandIns("X0", first, distinct)
+    if len(distinct) == 1 and reduce is None and systems[0].X is None:
+        sets = _by_superposition(first, systems[0], outputs, steps, method, verbose)
         if sets is not None:
             return sets
-    stages = _schedule.stages(plants, 1.0, first.dim >= _MANY_STATES)
+    stages = _schedule.stages(systems, 1.0)
 
     def step(S: BaseSet, k: int) -> BaseSet:
-        stage, zonotope = stages[k]
-        found = guard.within(stage[3], S, lambda X: successor(S, (*stage[:3], X), method, zonotope, limit))
-        return found if zonotope is None else _minimal(found, limit)
+        stage = stages[k]
+        found = guard.within(stage.system.X, S, lambda X: successor(S, stage, X, method, limit))
+        return found if stage.zonotope is None else rules_of(found).without_redundancy(found, limit)
 
-    return iterate(step, first, steps, reduce, limit, verbose, forgets=reduce is None).sets(outputs)
+    sets_of_steps = (S for system in distinct for S in (system.X, *(channel.signals for channel in system.channels)))
+    stores = rules_among([first, *sets_of_steps]) if reduce is None else []
+    return iterate(step, first, steps, reduce, limit, verbose, stores).sets(outputs)
 
 
 @overload
@@ -298,29 +290,23 @@ def robust_controllable_sets(
     >>> [S.volume() for S in robust_controllable_sets(1, 1, T, U, steps=10, W=W)]
     [8.0, 5.0, 2.0, 0.0]
     """
-    first = _system.state_set("T", T, bounded=False)
+    first = _arguments.state_set("T", T, bounded=False)
     steps, limit = _options(steps, method, reduce, limit)
     if not isinstance(uncertain, (bool, np.bool_)):
         raise InputError(
             f"uncertain must be True or False, with the models as lists A and B; got {type(uncertain).__name__}"
         )
     models = _schedule.models(first.dim, A, B) if uncertain else [(A, B)]
-    schedules = [_schedule.plants(first.dim, steps, Ai, Bi, U, F, W, X)[::-1] for Ai, Bi in models]
-    stages = _schedule.stages(schedules[0], -1.0, first.dim > 2)
+    systems = _schedule.systems(first.dim, steps, models, U, F, W, X)[::-1]
+    stages = _schedule.stages(systems, -1.0)
     if len(models) > 1 and steps:
-        _schedule.require_polyhedra(first, schedules[0], len(models), limit if reduce is None else None)
-
-    guard = StandIns("T", first, schedules[0])
-
-    def step_within(S: BaseSet, k: int, X: BaseSet | None) -> BaseSet:
-        (stage, zonotope), inputs = stages[k], schedules[0][k].inputs
-        U = None if inputs is None else inputs[1]
-        by_facets = U is not None and U.kind == S.kind and S._polyhedral and not S._closed_form_sums
-        if len(models) > 1 or (by_facets and zonotope is None and S.dim >= _MANY_STATES):
-            return common_predecessor(S, [plants[k].matrices() for plants in schedules], U, stage[2], X, method, limit)
-        return predecessor(S, (*stage[:3], X), method, zonotope, limit)
+        _schedule.require_polyhedra(first, systems, limit if reduce is None else None)
+    guard = StandIns("T", first, _schedule.distinct(systems))
 
     def step(S: BaseSet, k: int) -> BaseSet:
-        return _minimal(guard.within(schedules[0][k].X, S, partial(step_within, S, k)), limit)
+        stage = stages[k]
+        by_pairs = rules_of(S).steps_back_by_pairs(S, stage)
+        found = guard.within(stage.system.X, S, lambda X: predecessor(S, stage, X, method, limit, by_pairs))
+        return rules_of(found).without_redundancy(found, limit)
 
-    return iterate(step, first, steps, reduce, limit, verbose, forgets=False).sets(None)
+    return iterate(step, first, steps, reduce, limit, verbose).sets(None)

@@ -1,101 +1,112 @@
-"""The arguments of a recursion, constant or varying with time, as the checked data of each step."""
+"""The arguments of a recursion, constant or varying with time, as the system and the stage of each step."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
-from typing import Any, Callable, NamedTuple
+from typing import Any, Callable, TypeVar
 
-from .._errors import InputError, LimitError, OperandError
+import numpy as np
+
+from .._errors import InputError, OperandError
 from .._numerics import Array
-from .._runtime import checks
-from .._sets import BaseSet, require_data
-from . import _system
-from ._generators import NormBall, as_norm_ball
-from ._steps import Stage
+from .._sets import BaseSet, is_set
+from . import _arguments
+from ._arguments import Named
+from ._kinds import rules_among, rules_of
+from ._system import Channel, LinearSystem, Stage
+
+T = TypeVar("T")
 
 
-class Plant(NamedTuple):
-    """One step's A, its channels (B, U) and (F, W), and its state constraints."""
-
-    A: Array
-    inputs: tuple[Array, BaseSet] | None
-    disturbances: tuple[Array, BaseSet] | None
-    X: BaseSet | None
-
-    def matrices(self) -> tuple[Array, Array]:
-        """A and B, which has no columns if there is no input."""
-        return self.A, self.A[:, :0] if self.inputs is None else self.inputs[0]
+def _over_time(name: str, value: Any, entries: list[Named] | None, steps: int) -> list[Named]:
+    """One entry for a constant, or else the ``entries``, of which each step must have one."""
+    if entries is not None and len(entries) != steps:
+        raise InputError(
+            f"{name} varies with time, so it needs one entry for each of {steps} steps; got {len(entries)}"
+        )
+    return [(name, value)] if entries is None else entries
 
 
-def plants(dim: int, steps: int, A: Any, B: Any, U: Any, F: Any, W: Any, X: Any) -> list[Plant]:
-    """The data of each step in the order of time. Steps with the same arguments share one object."""
-    schedule, matrices, sets = _system.schedule, _system.matrices, _system.sets
-
-    def square(named: _system.Named) -> Array:
-        return _system.system_matrix(named[0], named[1], dim, dim)
-
-    def constraints(named: _system.Named) -> BaseSet | None:
-        return None if named[1] is None else _system.state_set(*named, dim, bounded=False)
-
-    def channel(make: Callable[..., Any], gain: _system.Named, signals: _system.Named) -> list[Any]:
-        entries = sets(*signals, steps)
-        scalar = dim == 1 and all(getattr(S, "dim", 1) == 1 for _, S in entries)
-        return schedule(steps, partial(make, dim=dim), matrices(*gain, steps, scalar), entries)
-
-    columns = (
-        schedule(steps, square, matrices("A", A, steps, dim == 1)),
-        channel(_system.channel, ("B", B), ("U", U)),
-        channel(_system.disturbance, ("F", F), ("W", W)),
-        schedule(steps, constraints, sets("X", X, steps)),
-    )
-    distinct: dict[tuple[int, ...], Plant] = {}
-    return [distinct.setdefault(tuple(map(id, parts)), Plant(*parts)) for parts in zip(*columns)]
+def _matrices(name: str, value: Any, steps: int, scalar: bool) -> list[Named]:
+    return _over_time(name, value, _arguments.listed(name, value, scalar), steps)
 
 
-def _image(channel: tuple[Array, BaseSet], sign: float) -> BaseSet | None:
-    """The set that a channel adds. A polytope with few vertices keeps them, so that no step needs an LP for it."""
-    image, S = _system.image(channel, sign), channel[1]
-    few = not S._closed_form_sums and S.dim <= 3 and S._known_vertices() is not None and not S._empty()
-    if few and image is not None and image is not S and hasattr(image, "determine_V_rep"):
-        image.determine_V_rep()
-    return image
+def _sets(name: str, value: Any, steps: int) -> list[Named]:
+    varies = isinstance(value, Sequence) and not is_set(value) and all(S is None or is_set(S) for S in value)
+    return _over_time(name, value, [(f"{name}[{t}]", S) for t, S in enumerate(value)] if varies else None, steps)
 
 
-def stages(plants: list[Plant], sign: float, sweeps: bool) -> list[tuple[Stage, NormBall | None]]:
-    """Each step in the state space, with the inputs times ``sign``; and, if ``sweeps``, the generators of those."""
-    images: dict[tuple[int, float], tuple[BaseSet | None, NormBall | None]] = {}
+def _each_step(steps: int, make: Callable[..., T], *arguments: list[Named]) -> list[T]:
+    """``make`` of the arguments at each step. It is called once if all of them are constant."""
+    if all(len(entries) == 1 for entries in arguments):
+        return [make(*(entries[0] for entries in arguments))] * steps
+    return [make(*(entries[t % len(entries)] for entries in arguments)) for t in range(steps)]
 
-    def image(channel: tuple[Array, BaseSet] | None, sign: float) -> tuple[BaseSet | None, NormBall | None]:
+
+def systems(dim: int, steps: int, models: list[tuple[Any, Any]], U: Any, F: Any, W: Any, X: Any) -> list[LinearSystem]:
+    """The system of each step in the order of time, for the models (A, B). Equal arguments give one object."""
+
+    def square(named: Named) -> Array:
+        return _arguments.system_matrix(*named, dim, dim)
+
+    def constraints(named: Named) -> BaseSet | None:
+        return None if named[1] is None else _arguments.state_set(*named, dim, bounded=False)
+
+    def channels(make: Callable[..., Channel | None], gain: Named, signals: Named) -> list[Channel | None]:
+        entries = _sets(*signals, steps)
+        scalar = dim == 1 and all(S is None or not is_set(S) or S.dim == 1 for _, S in entries)
+        return _each_step(steps, partial(make, dim=dim), _matrices(*gain, steps, scalar), entries)
+
+    each_A = [_each_step(steps, square, _matrices("A", A, steps, dim == 1)) for A, _ in models]
+    each_B = [channels(_arguments.channel, ("B", B), ("U", U)) for _, B in models]
+    disturbances = channels(_arguments.disturbance, ("F", F), ("W", W))
+    limits = _each_step(steps, constraints, _sets("X", X, steps))
+    known: dict[tuple[int, ...], LinearSystem] = {}
+    found = []
+    for As, inputs, disturbance, X_t in zip(zip(*each_A), zip(*each_B), disturbances, limits):
+        key = tuple(map(id, (*As, *inputs, disturbance, X_t)))
+        if key not in known:
+            B = np.empty((len(As), dim, 0)) if inputs[0] is None else np.array([channel.gain for channel in inputs])
+            U_t = None if inputs[0] is None else inputs[0].signals
+            known[key] = LinearSystem(np.array(As), B, U_t, disturbance, X_t)
+        found.append(known[key])
+    return found
+
+
+def stages(systems: list[LinearSystem], sign: float) -> list[Stage]:
+    """Each step in the state space, with the inputs times ``sign``. A channel that recurs is mapped once."""
+    known: dict[tuple[object, ...], Any] = {}
+
+    def mapped(channel: Channel | None, sign: float, swept: bool = False) -> Any:
         if channel is None:
-            return None, None
-        if (id(channel), sign) not in images:
-            M, S = sign * channel[0], channel[1]
-            wanted = sweeps and S._polyhedral and not S._closed_form_sums and not S._empty()
-            box = as_norm_ball(S) if wanted else None
-            images[id(channel), sign] = _image(channel, sign), box and NormBall(M @ box.center, M @ box.G)
-        return images[id(channel), sign]
+            return None
+        key, rules = (id(channel.signals), channel.gain.tobytes(), sign, swept), rules_of(channel.signals)
+        if key not in known:
+            known[key] = rules.zonotope_to_sweep(channel, sign) if swept else rules.image(channel, sign)
+        return known[key]
 
-    pushes = [image(plant.inputs, sign) for plant in plants]
-    return [((A, BU, image(FW, 1.0)[0], X), zonotope) for (A, _, FW, X), (BU, zonotope) in zip(plants, pushes)]
+    def stage(system: LinearSystem) -> Stage:
+        inputs = system.inputs
+        return Stage(system, mapped(inputs, sign), mapped(inputs, sign, swept=True), mapped(system.disturbance, 1.0))
+
+    found = {id(system): stage(system) for system in distinct(systems)}
+    return [found[id(system)] for system in systems]
 
 
-def output_matrix(C: object, dim: int) -> Array:
-    """The matrix (p, dim) of the outputs. A vector is one row."""
-    require_data("C", C, "a matrix")
-    M = checks.matrix("C", C, dim)
-    if not len(M):
-        raise InputError("C must have at least one row; got none")
-    return M
+def distinct(systems: list[LinearSystem]) -> list[LinearSystem]:
+    """Each of the objects once."""
+    return list({id(system): system for system in systems}.values())
 
 
 def models(dim: int, A: Any, B: Any) -> list[tuple[Any, Any]]:
     """The pairs (A, B) from a list of each, or from a list of one and a matrix that all of them share."""
 
-    def listed(name: str, value: Any, scalar: bool) -> list[Any]:
-        count = len(value) if isinstance(value, (list, tuple)) or getattr(value, "ndim", 0) in (1, 3) else 1
-        return [entry for _, entry in _system.matrices(name, value, count, scalar)]
+    def entries(name: str, value: Any) -> list[Any]:
+        found = _arguments.listed(name, value, dim == 1)
+        return [value] if found is None else [entry for _, entry in found]
 
-    first, second = listed("A", A, dim == 1), listed("B", B, dim == 1)
+    first, second = entries("A", A), entries("B", B)
     count = max(len(first), len(second))
     if not count or {len(first), len(second)} - {1, count}:
         raise InputError(
@@ -105,21 +116,15 @@ def models(dim: int, A: Any, B: Any) -> list[tuple[Any, Any]]:
     return [(first[i % len(first)], second[i % len(second)]) for i in range(count)]
 
 
-def require_polyhedra(T: BaseSet, plants: list[Plant], count: int, limit: int | None) -> None:
-    """Refuse the sets that ``count`` uncertain models cannot take, and closed forms that would pass ``limit``."""
-    named = [
-        ("T", T),
-        *(("U", p.inputs[1]) for p in plants if p.inputs),
-        *(("X", p.X) for p in plants if p.X is not None),
-    ]
+def require_polyhedra(T: BaseSet, systems: list[LinearSystem], limit: int | None) -> None:
+    """Refuse the sets that uncertain models cannot take, and those that would outgrow ``limit``."""
+    named = [("T", T), *(("U", system.U) for system in systems), *(("X", system.X) for system in systems)]
     for name, S in named:
-        if not S._polyhedral:
+        if S is not None and not S._polyhedral:
             raise OperandError(
                 f"With uncertain=True, {name} must have finitely many facets; got {S.type_of_set}. "
                 "Use its polytopic_inner_approximation()"
             )
-    if limit is not None and any(S._closed_form_sums for _, S in named) and T.dim * count ** len(plants) > limit:
-        raise LimitError(
-            f"With {count} uncertain models a constrained zonotope grows {count}-fold at each of {len(plants)} steps, "
-            f"past limit={limit} generators. Raise limit, take fewer steps, or give T, U and X as polytopes"
-        )
+    if limit is not None:
+        for rules in rules_among(S for _, S in named):
+            rules.require_room_for_models(T.dim, len(systems[0].A), len(systems), limit)

@@ -15,7 +15,8 @@ from .._halfspaces import Rows
 from .._numerics import STAND_IN, Array, unit_rows
 from .._runtime import warn
 from .._sets import BaseSet
-from ._schedule import Plant
+from ._kinds import rules_of
+from ._system import LinearSystem
 
 _FAR = STAND_IN / 2  # with room for rounding
 _DWARFS = 1e6  # a length that is this many times a real limit puts that limit at risk
@@ -23,7 +24,7 @@ _DWARFS = 1e6  # a length that is this many times a real limit puts that limit a
 
 def _distances(S: BaseSet) -> Array:
     """How far from the origin a set's planes are, or the sides of a box around it, as far as that needs no solver."""
-    rows = None if S._closed_form_sums else S._known_halfspaces()
+    rows = rules_of(S).given_rows(S)
     if rows is not None:
         return np.abs(unit_rows(*rows)[1][rows[0].any(axis=1)])
     points = S._known_vertices() if S._polyhedral else None
@@ -39,16 +40,15 @@ def _distances(S: BaseSet) -> Array:
 class StandIns:
     """The guard of one recursion, which warns at most once."""
 
-    def __init__(self, name: str, first: BaseSet, plants: list[Plant]) -> None:
-        plants = list({id(plant): plant for plant in plants}.values())
-        constraints = {id(plant.X): plant.X for plant in plants if plant.X is not None}
+    def __init__(self, name: str, first: BaseSet, systems: list[LinearSystem]) -> None:
+        constraints = {id(system.X): system.X for system in systems if system.X is not None}
         distances = {key: _distances(X) for key, X in constraints.items()}
         limits = np.concatenate([_distances(first), *distances.values()])
         self._near, self._warned = float(limits.min(initial=np.inf, where=(limits > 0) & (limits < _FAR))), False
         self._relaxed = {key for key, found in distances.items() if found.max(initial=0.0) >= _FAR}
         self._check(name, np.eye(first.dim), first)
-        for plant in plants:
-            for label, channel in (("U", plant.inputs), ("W", plant.disturbances)):
+        for system in systems:
+            for label, channel in (("U", system.inputs), ("W", system.disturbance)):
                 if channel is not None:
                     self._check(label, *channel)
 

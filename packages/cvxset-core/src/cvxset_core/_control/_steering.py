@@ -6,15 +6,17 @@ that are unbounded, and those with a bound such as 1e9 beside real ones.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from .._errors import LimitError
 from .._halfspaces import Rows, axis_lengths, eliminate, irredundant, is_bounded_and_well_scaled, point_near
 from .._numerics import PREDICATE, SIZE_LIMIT, SOLUTION, Array, Mask
+from .._sets import BaseSet
 from ._gilbert_tan import earlier_rows
-from ._polyhedra import Term
+from ._polyhedra import rows_of
+from ._system import LinearSystem
 
 _NEGLIGIBLE = 5 * SOLUTION
 
@@ -26,12 +28,20 @@ def _last_input(rising: Mask, falling: Mask) -> int:
     return int(rising.shape[1] - 1)
 
 
-class Steering(NamedTuple):
-    """The models [A B] of x⁺ = A x + B u + F w, the inequalities of U, and the disturbances."""
+class Survey(NamedTuple):
+    """A state with an input that keeps it in a set, the lengths of the axes there, and whether hulls suit the set."""
 
-    models: Array
-    inputs: Rows
-    disturbance: Term | None
+    state: Array
+    axis_lengths: Array
+    well_scaled: bool
+
+
+class Steering:
+    """A system with an input, on the inequalities of U."""
+
+    def __init__(self, system: LinearSystem) -> None:
+        self.models, self.disturbance = system.models, system.disturbance
+        self.inputs = rows_of("U", cast(BaseSet, system.U))
 
     def pairs(self, states: Rows, target: Rows) -> Rows:
         """The pairs (x, u), for x within ``states``, whose successors are all in the target."""
@@ -39,8 +49,8 @@ class Steering(NamedTuple):
         steered = earlier_rows(target, self.models, self.disturbance)
         return states.preimage(axes[:n]).tidied().joined(self.inputs.preimage(axes[n:]).tidied(), steered)
 
-    def survey(self, rows: Rows) -> tuple[Array, Array, bool] | None:
-        """A state with an input that keeps it in the set, the lengths of the axes there, and whether hulls suit it."""
+    def survey(self, rows: Rows) -> Survey | None:
+        """None if no state has an input that keeps it in the set."""
         n, pairs = self.models.shape[1], self.pairs(rows, rows)
         point = point_near(pairs, np.zeros(self.models.shape[2]))
         if point is None:
@@ -49,11 +59,8 @@ class Steering(NamedTuple):
         parts = (rows.about(point[:n]), lengths[:n]), (self.inputs.about(point[n:]), lengths[n:])
         # Beside limits that the input hardly moves, the set may shrink to a sliver that no hull resolves.
         effect = float((np.abs(self.models[:, :, n:]) @ lengths[n:] / lengths[:n]).max())
-        return (
-            point[:n],
-            lengths[:n],
-            not 0 < effect < PREDICATE and all(is_bounded_and_well_scaled(*part) for part in parts),
-        )
+        well_scaled = not 0 < effect < PREDICATE and all(is_bounded_and_well_scaled(*part) for part in parts)
+        return Survey(point[:n], lengths[:n], well_scaled)
 
     def predecessors(self, states: Rows, target: Rows) -> Rows | None:
         """Those of the states that have such an input, or None if there are none."""

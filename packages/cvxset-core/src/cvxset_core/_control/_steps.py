@@ -2,46 +2,38 @@
 
 from __future__ import annotations
 
-from typing import Any, Union
+from typing import cast
 
 import numpy as np
 
 from .._errors import OperandError, UnboundedSetError
 from .._numerics import SIZE_LIMIT, Array, inverse
 from .._sets import BaseSet
-from ._generators import NormBall
-
-#: A, the inputs' set, the disturbances' set and the constraints, all in the state space.
-Stage = tuple[Array, Union[BaseSet, None], Union[BaseSet, None], Union[BaseSet, None]]
-
-_WELL_CONDITIONED = 1e4
+from ._kinds import rules_of
+from ._system import LinearSystem, Stage
 
 
-def _plus(
-    S: BaseSet,
-    term: BaseSet | None,
-    method: str | None,
-    zonotope: NormBall | None,
-    limit: int,
-    within: tuple[Array, Array] | None = None,
-) -> Any:
-    """S ⊕ term. If the term is known as a zonotope, a polytope is swept along one generator after another."""
-    if term is None:
+def _with_inputs(S: BaseSet, stage: Stage, X: BaseSet | None, method: str | None, limit: int) -> BaseSet:
+    """S plus the stage's pushes. Given X, it need be right only on A X."""
+    if stage.pushes is None:
         return S
-    swept = None if zonotope is None or S.kind != term.kind else S._eliminated(zonotope.G, 0, within, limit)
-    if zonotope is None or swept is None:
-        return S._absorbing("plus", term, method)
-    return S._derived(swept._translate(zonotope.center) if zonotope.center.any() else swept, term)
+    swept = None if stage.zonotope is None else rules_of(S).swept(S, stage, X, limit)
+    return (
+        cast(BaseSet, S._absorbing("plus", stage.pushes, method)) if swept is None else S._derived(swept, stage.pushes)
+    )
 
 
-def successor(
-    S: BaseSet, stage: Stage, method: str | None, zonotope: NormBall | None = None, limit: int = SIZE_LIMIT
-) -> BaseSet:
-    """(A S ⊕ B U ⊕ F W) ∩ X. ``zonotope`` is B U, if that is one."""
-    A, BU, FW, X = stage
-    S = _plus(S._derived(S._affine_map(A, np.zeros(len(A)))), BU, method, zonotope, limit)
-    S = _plus(S, FW, method, None, limit)
+def successor(S: BaseSet, stage: Stage, X: BaseSet | None, method: str | None, limit: int) -> BaseSet:
+    """(A S ⊕ B U ⊕ F W) ∩ X, for a system with one model."""
+    S = S._derived(S._affine_map(stage.system.A[0], np.zeros(S.dim)))
+    S = _with_inputs(S, stage, None, method, limit)
+    if stage.disturbances is not None:
+        S = S._absorbing("plus", stage.disturbances, method)
     return S if X is None else S._absorbing("intersection", X, method)
+
+
+def _approximated(S: BaseSet, method: str) -> BaseSet:
+    return S.polytopic_inner_approximation() if method == "inner" else S.polytopic_outer_approximation()
 
 
 def _pulled_back(X: BaseSet, S: BaseSet, A: Array, method: str | None) -> BaseSet:
@@ -54,7 +46,7 @@ def _pulled_back(X: BaseSet, S: BaseSet, A: Array, method: str | None) -> BaseSe
                 f"A is singular, and its exact preimage of {S.type_of_set} in {X.type_of_set} is not available. "
                 'Pass method="inner" or method="outer" for an approximation'
             ) from None
-    target = S if S._polyhedral else getattr(S, f"polytopic_{method}_approximation")()
+    target = S if S._polyhedral else _approximated(S, method)
     cover = X if X._polyhedral else X.polytopic_outer_approximation()
     part: BaseSet = cover._by_rule("preimage_intersection", target, None, A)
     return part if cover is X else X.intersection(part, method)
@@ -79,58 +71,40 @@ def _preimage(S: BaseSet, A: Array, X: BaseSet | None, method: str | None) -> Ba
                 f"A is singular, so the states that reach the target are unbounded, which {S.type_of_set} cannot be. "
                 'Give bounded state constraints X, or pass method="inner" or method="outer" for a polytope'
             )
-        S = getattr(S, f"polytopic_{method}_approximation")()
+        S = _approximated(S, method)
     return S.preimage(A) if X is None else _pulled_back(X, S, A, method)
 
 
-def _mapped_halfspaces(X: BaseSet, A: Array, shift: Array) -> tuple[Array, Array] | None:
-    """The halfspaces of A X - shift, if they are at hand and accurate."""
-    rows, undo = X._known_halfspaces(), inverse(A)
-    if rows is None or undo is None or np.trace(np.abs(undo) @ np.abs(A)) > _WELL_CONDITIONED:
-        return None
-    H = rows[0] @ undo
-    return H, rows[1] - H @ shift
-
-
 def predecessor(
-    S: BaseSet, stage: Stage, method: str | None, zonotope: NormBall | None = None, limit: int = SIZE_LIMIT
+    S: BaseSet, stage: Stage, X: BaseSet | None, method: str | None, limit: int = SIZE_LIMIT, by_pairs: bool = False
 ) -> BaseSet:
-    """{x in X : A x in (S ⊖ F W) ⊕ (-B U)}, for a stage that holds -B U. ``zonotope`` is -B U, if that is one."""
-    A, minus_BU, FW, X = stage
-    S = S if FW is None else S.minus(FW, method)
-    within = None if zonotope is None or X is None or X.kind != S.kind else _mapped_halfspaces(X, A, zonotope.center)
-    return _preimage(_plus(S, minus_BU, method, zonotope, limit, within), A, X, method)
+    """The states in X for which one input in U has A x + B u in S ⊖ F W, under every model.
 
-
-def common_predecessor(
-    S: BaseSet,
-    models: list[tuple[Array, Array]],
-    U: BaseSet | None,
-    FW: BaseSet | None,
-    X: BaseSet | None,
-    method: str | None,
-    limit: int,
-) -> BaseSet:
-    """The states in X for which one input in U has A x + B u in S ⊖ F W for every model (A, B).
-
-    It is the projection of the polyhedron of such pairs (x, u). By convexity the input serves the models' hull too.
+    For one model that is {x in X : A x in (S ⊖ F W) ⊕ (-B U)}, unless it is to be found ``by_pairs``.
     """
-    S = S if FW is None else S.minus(FW, method)
+    if stage.disturbances is not None:
+        S = S.minus(stage.disturbances, method)
+    if len(stage.system.A) > 1 or by_pairs:
+        return _by_pairs(S, stage.system, X, method, limit)
+    return _preimage(_with_inputs(S, stage, X, method, limit), stage.system.A[0], X, method)
+
+
+def _by_pairs(S: BaseSet, system: LinearSystem, X: BaseSet | None, method: str | None, limit: int) -> BaseSet:
+    """The projection of the polyhedron of the pairs (x, u) with A x + B u in S for every model.
+
+    By convexity the input serves the models' hull too.
+    """
     if S._known_empty():
         return S
-    n, m = models[0][1].shape
-    maps, axes = [np.hstack(model) for model in models], np.eye(n + m)
-    cuts = [(S, M) for M in maps]
+    (n, m), U = system.B.shape[1:], system.U
+    cuts, axes = [(S, M) for M in system.models], np.eye(n + m)
     if X is not None and X.is_bounded:
         pairs = X if U is None else X.cartesian_product(U)
     else:
-        first = next((i for i, (A, _) in enumerate(models) if inverse(A) is not None), 0)
+        first = next((i for i, A in enumerate(system.A) if inverse(A) is not None), 0)
         square = np.vstack([cuts.pop(first)[1], axes[n:]])
         pairs = _preimage(S if U is None else S.cartesian_product(U), square, None, method)
         cuts += [] if X is None else [(X, axes[:n])]
     for target, M in cuts:
         pairs = _pulled_back(pairs, target, M, method)
-    if not m:
-        return pairs
-    states = pairs._eliminated(axes[:, :0], m, None, limit)
-    return pairs.affine_map(axes[:n]) if states is None else pairs._derived(states)
+    return rules_of(pairs).without_inputs(pairs, m, limit) if m else pairs

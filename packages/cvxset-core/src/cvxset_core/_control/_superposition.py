@@ -9,16 +9,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import Any, Callable, Union
+from typing import Any, Callable
 
 import numpy as np
 
 from .._numerics import Array, blocks, product
 from .._runtime import Bar, dispatch
 from .._sets import BaseSet
-
-#: Matrices (K, p, m), and the set in R^m that each of them maps. None stands for the cube [-1, 1]^m.
-Term = tuple[Array, Union[BaseSet, None]]
+from ._sums import SumOfImages, Term
+from ._system import Channel
 
 _LONGEST_BLOCK = 256
 _KEPT_ENTRIES = 1 << 22
@@ -141,28 +140,6 @@ class Superposition:
         return table + sums, sums[-1]
 
 
-class SumOfImages(BaseSet):
-    """A convex set that is known by its support function, as a sum with curved terms has no closed form."""
-
-    def __init__(self, center: Array, terms: list[Term]) -> None:
-        super().__init__()
-        self._center, self._terms = center, terms
-
-    @property
-    def dim(self) -> int:
-        return len(self._center)
-
-    def _support(self, eta: Array) -> tuple[Array, Array]:
-        vectors = np.tile(self._center, (len(eta), 1))
-        for matrices, S in self._terms:
-            for part in blocks(len(matrices), len(eta) * max(matrices.shape[1:])):
-                vectors += _support_vectors([(matrices[part], S)], eta).sum(axis=0)
-        return np.einsum("ij,ij->i", eta, vectors), vectors
-
-    def _affine_map(self, M: Array, v: Array) -> SumOfImages:
-        return SumOfImages(M @ self._center + v, [(M @ matrices, S) for matrices, S in self._terms])
-
-
 class _Member(BaseSet):
     """One set of a superposition, which stands for a `SumOfImages` without holding its matrices."""
 
@@ -204,29 +181,10 @@ def members(sequence: Superposition, operands: list[BaseSet]) -> list[BaseSet]:
     return in_closed_form(sequence, operands) or [_Member(sequence, k) for k in range(sequence.count)]
 
 
-def time_invariant(
-    A: Array, C: Array, X0: BaseSet, channels: list[tuple[Array, BaseSet]], steps: int, bar: Bar
-) -> Superposition | None:
-    """The outputs C x of x⁺ = A x + Σ B u at times 0 to ``steps``, for channels (B, U). None if C Aᵏ overflows."""
-    powers = Propagation(C, [A] * (steps + 1))
-    shared: list[Term] = [(np.empty((steps + 1, len(C), B.shape[1])), U) for B, U in channels]
-    for start, rows in powers.blocks():
-        if not np.isfinite(rows[-2]).all():
-            return None
-        for (gains, _), (B, _) in zip(shared, channels):
-            gains[start : start + len(rows) - 1] = stacked_product(rows[:-1], B)
-        bar.update(len(rows) - 1 - (start == 0))
-
-    def own(start: int, stop: int) -> tuple[Array, list[Term]]:
-        return np.zeros((stop - start, len(C))), [(powers.between(start, stop - 1), X0)]
-
-    return Superposition(steps + 1, len(C), own, shared, 0, powers.length)
-
-
 def summed_outputs(
-    A: Array, C: Array, X0: BaseSet, channels: list[tuple[Array, BaseSet]], steps: int, method: str | None, bar: Bar
+    A: Array, C: Array, X0: BaseSet, channels: list[Channel], steps: int, method: str | None, bar: Bar
 ) -> list[BaseSet]:
-    """The same outputs as those of `time_invariant`, by the sets' own sums in the outputs' space."""
+    """The outputs C x of x⁺ = A x + Σ B u at times 0 to ``steps``, by the sets' own sums in the outputs' space."""
     sets, driven = [X0.affine_map(C)], None
     for _ in range(steps):
         for B, U in channels:

@@ -112,3 +112,11 @@ def unary(operation: str, kind: str) -> Rule:
         raise missing(f"{operation} of a set of kind {kind!r}", provider)
     _require_metadata(kind)
     raise OperandError(f"No installed package registers {operation}.{kind} in the entry-point group {OPERATIONS}")
+
+
+def provided(name: str, task: str) -> Any:
+    """What is registered under a name, or None. If one of cvxset's packages should provide it, an error names that."""
+    found = load(OPERATIONS, name)
+    if found is None and name in PROVIDERS:
+        raise missing(task, PROVIDERS[name])
+    return found

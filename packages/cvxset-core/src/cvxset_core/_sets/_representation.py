@@ -50,8 +50,6 @@ class Representation(QueryHooks):
 
     #: The name under which operations on this class are registered.
     kind: ClassVar[str] = "any"
-    #: Whether a Minkowski sum is a closed form, and so costs no hull.
-    _closed_form_sums: ClassVar[bool] = False
 
     cvxpy_args_lp = _SolverChoice()
     cvxpy_args_socp = _SolverChoice()
@@ -95,19 +93,6 @@ class Representation(QueryHooks):
 
     def _with_error(self: Self, error: Array) -> Self:
         """The same set, with this much more in its error bound on each axis, if its class carries one."""
-        return self
-
-    def _eliminated(
-        self: Self, segments: Array, dropped: int, within: tuple[Array, Array] | None, limit: int
-    ) -> Self | None:
-        """The sum with the segments ±g, one a column, less the last ``dropped`` axes. None if there is no shortcut.
-
-        With ``within`` = (H, h), it need be right only where H x <= h.
-        """
-        return None
-
-    def _irredundant(self: Self, limit: int) -> Self:
-        """The same set without redundant halfspaces, if it is held as halfspaces."""
         return self
 
     def _derived(self, result: Self, *others: Representation) -> Self:

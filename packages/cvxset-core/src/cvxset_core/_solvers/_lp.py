@@ -149,7 +149,7 @@ class LinearProgram:
         """`maximize` over a region that is known to have a point."""
         solution = self.maximize(cost, fixed)
         if solution is None:
-            raise NumericalError("HiGHS found no point of a region that is known to have one")
+            raise NumericalError("HiGHS found no point of a linear program that is known to have one")
         return solution
 
     def _fix(self, highs: Model, values: Array) -> None:

@@ -13,10 +13,10 @@ from ._point_queries import (
     box_support,
     classify,
     farthest,
+    heights_along,
     near_along_ray,
     nearest_in_halfspaces,
     nearest_in_hull,
-    support_values,
 )
 from ._polygon import polygon_of_points, polygon_of_rows, sides_of_polygon, sum_of_polygons
 from ._proportions import apex_length
@@ -47,6 +47,7 @@ __all__ = [
     "echelon_lines",
     "farthest",
     "flushed",
+    "heights_along",
     "hull_equalities",
     "incidence_of",
     "injective_image",
@@ -72,7 +73,6 @@ __all__ = [
     "skeleton",
     "split_lines",
     "sum_of_polygons",
-    "support_values",
     "truncated_interior",
     "within_row_tolerance",
 ]

@@ -80,10 +80,10 @@ def box_support(lb: Array, ub: Array, eta: Array) -> tuple[Array, Array]:
     vectors = np.where(eta < 0, lb, ub)
     vectors = np.where(level & np.isinf(vectors), np.clip(0.0, lb, ub), vectors)
     vectors[np.isinf(vectors).any(axis=1)] = np.nan
-    return support_values(eta, vectors), vectors
+    return heights_along(eta, vectors), vectors
 
 
-def support_values(eta: Array, vectors: Array) -> Array:
+def heights_along(eta: Array, vectors: Array) -> Array:
     """The height of each vector along its direction, and inf for one that is NaN."""
     values = np.einsum("ij,ij->i", eta, vectors)
     return np.where(np.isnan(values), np.inf, values)

@@ -24,7 +24,7 @@ from cvxset_core._numerics import (
 )
 from cvxset_core._sets import once
 
-from .._algorithms import LEAST_ANGLE, apex_length, cddlib, farthest, flushed, on_rows, support_values
+from .._algorithms import LEAST_ANGLE, apex_length, cddlib, farthest, flushed, heights_along, on_rows
 from ._description import Description, Generators
 from ._hrep import HRep
 
@@ -128,7 +128,7 @@ class Rays(Description):
     def _support(self, eta: Array) -> tuple[Array, Array]:
         vectors = farthest(self.source, eta)[1]
         vectors[self._slopes(eta).max(axis=1) > LEAST_ANGLE] = np.nan
-        return support_values(eta, vectors), vectors
+        return heights_along(eta, vectors), vectors
 
     def membership(self, X: Array, tol: float) -> tuple[Mask, Mask]:
         return self._halfspaces().membership(X, tol)

@@ -32,7 +32,7 @@ from cvxset_core._numerics import (
 from cvxset_core._sets import once
 from cvxset_core._solvers import LinearProgram, first_proved, one_by_one
 
-from .._algorithms import SparseProgram, billiard_samples, box_bounds, box_support, support_values, within_row_tolerance
+from .._algorithms import SparseProgram, billiard_samples, box_bounds, box_support, heights_along, within_row_tolerance
 from ._description import Description
 from ._hrep import HRep
 from ._unbounded import Unbounded
@@ -159,7 +159,7 @@ class SparseHRep(HRep):
             return box_support(*self._box, eta)
         on_sparse_rows = one_by_one(partial(self.program().maximizer, solver=solver))
         vectors = first_proved(eta, [on_sparse_rows], lambda rest: HRep._support(self, rest)[1])
-        return support_values(eta, vectors), vectors
+        return heights_along(eta, vectors), vectors
 
     def _bounds(self) -> tuple[Array, Array]:
         """The bounding box. A point that reaches an axis's own bound, or a ray, spares that axis its program."""

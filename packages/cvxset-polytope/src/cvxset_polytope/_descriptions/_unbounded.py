@@ -34,11 +34,11 @@ from .._algorithms import (
     box_support,
     echelon_lines,
     flushed,
+    heights_along,
     hull_equalities,
     on_rows,
     recession_part,
     split_lines,
-    support_values,
     truncated_interior,
 )
 from ._description import Generators
@@ -100,7 +100,7 @@ class Unbounded:
             y, finite = self._local_maximum(direction)
             if finite:
                 vectors[i] = self._boundary_point(y)
-        return support_values(eta, vectors), vectors
+        return heights_along(eta, vectors), vectors
 
     def _boundary_point(self, y: Array) -> Array:
         """A local point in the user's coordinates. If one all but cancels, its rows give it more exactly."""

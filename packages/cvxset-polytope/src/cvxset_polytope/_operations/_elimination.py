@@ -9,6 +9,7 @@ import numpy as np
 
 from cvxset_core import LimitError, NumericalError, UnboundedSetError
 from cvxset_core._enumeration import convex_hull
+from cvxset_core._errors import StepLimitError
 from cvxset_core._halfspaces import Rows, fourier_motzkin, irredundant
 from cvxset_core._numerics import SIZE_LIMIT, STRUCTURE, Array, Frame, product
 
@@ -65,7 +66,7 @@ def _require_room(count: int, adjacent: bool, last: bool, limit: int) -> None:
     needed = count if adjacent else count * _DEAR_ROW ** (1 if last else 2)
     if needed > limit:
         cost = "" if adjacent else ", which cost a linear program each" + ", and more inputs follow" * (not last)
-        raise LimitError(f"Eliminating an input gives {count} rows{cost}. That takes limit={needed} or more")
+        raise StepLimitError(f"Eliminating an input gives {count} rows{cost}. That takes limit={needed} or more")
 
 
 def eliminated(

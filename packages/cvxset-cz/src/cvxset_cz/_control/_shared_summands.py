@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._numerics import STRUCTURE, Array, Indices, Lift, normalized
-from .._runtime import require
-from .._solvers import Region
+from cvxset_core._numerics import STRUCTURE, Array, Indices, Lift, normalized
+from cvxset_core._runtime import require
+from cvxset_core._solvers import Region
 
 
 def _summands(lift: Lift) -> dict[bytes, list[Indices]]:

@@ -12,11 +12,12 @@ from typing import Any, Callable
 import numpy as np
 
 from cvxset_core import BaseSet
+from cvxset_core._control import Superposition
 from cvxset_core._numerics import Array, Triplets, product
 from cvxset_core._runtime import dispatch
 
-from ._algebra import CGRep, cgrep
-from ._set import ConstrainedZonotope
+from .._algebra import CGRep, cgrep
+from .._set import ConstrainedZonotope
 
 _BUILT = 4  # the sets of one sequence that keep their matrices, and what was computed from them
 
@@ -122,7 +123,7 @@ def _data_of(S: BaseSet) -> CGRep:
     return data
 
 
-def superposition(sequence: Any, operands: list[BaseSet]) -> Any:
+def superposition(sequence: Superposition, operands: list[BaseSet]) -> Any:
     """The sets of one of the core's superpositions, if its operands are polytopes or constrained zonotopes."""
     if any(S.kind not in ("cz", "polytope") for S in operands):
         return NotImplemented

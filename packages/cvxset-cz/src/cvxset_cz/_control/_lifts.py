@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._halfspaces import Rows
-from .._numerics import Array, Lift, Triplets, row_keys
-from .._runtime import require
-from ._polyhedra import set_class
+from cvxset_core._halfspaces import Rows
+from cvxset_core._numerics import Array, Lift, Triplets, row_keys
+from cvxset_core._runtime import require
+
+from .._set import ConstrainedZonotope
 
 
 def ranged(rows: Rows) -> tuple[Array, Array, Array]:
@@ -25,7 +26,7 @@ def ranged(rows: Rows) -> tuple[Array, Array, Array]:
     return rows.A[kept], lower[kept], rows.b[kept]
 
 
-def constrained_zonotope(lift: Lift, task: str) -> tuple[Any, Any]:
+def constrained_zonotope(lift: Lift) -> tuple[ConstrainedZonotope, Any]:
     """The set of a non-empty lift with finite bounds; and the sparse map from a move of the lift's ξ to one of its own.
 
     Each row that is not an equality, and that the bounds do not imply, gets a slack (Scott et al., 2016).
@@ -45,7 +46,7 @@ def constrained_zonotope(lift: Lift, task: str) -> tuple[Any, Any]:
         (len(half), len(radius) + len(loose)), [(0, 0, Triplets.from_dense(A)), (0, len(radius), slacks)]
     )
     G = np.hstack([lift.G * radius, np.zeros((len(lift.c), len(loose)))])
-    S = set_class("ConstrainedZonotope", task)(G=G, c=lift.c + lift.G @ middle, Ae=Ae.csr(), be=(high + low) / 2)
+    S = ConstrainedZonotope(G=G, c=lift.c + lift.G @ middle, Ae=Ae.csr(), be=(high + low) / 2)
     scaling = sparse.diags(1 / np.where(radius > 0, radius, np.inf))
     of_slacks = Triplets.from_dense(A[loose] @ scaling).scaled(rows=1 / half[loose]).csr()
     return S, sparse.vstack([scaling, of_slacks])

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import InputError
-from .._halfspaces import FAR, Rows, axis_lengths, largest_margin, point_near
-from .._numerics import ROUNDING, SOLUTION, STRUCTURE, Array, row_norms, unit_rows
-from .._runtime import require
-from . import _system
+from cvxset_core import InputError
+from cvxset_core._control import spectral_radius
+from cvxset_core._halfspaces import FAR, Rows, axis_lengths, largest_margin, point_near
+from cvxset_core._numerics import ROUNDING, SOLUTION, STRUCTURE, Array, row_norms, unit_rows
+from cvxset_core._runtime import require
 
 _ENOUGH_DEPTH = 0.02  # an equilibrium this far inside the limits, in units of their lengths, is not moved
 _HORIZONS = (1, 4, 16, 64)  # in units of n steps: what the inputs do in that time is the size of a free state
@@ -26,7 +26,7 @@ def _input_effect(model: Array, sizes: Array, steps: int) -> Array:
     """How far inputs of these sizes move each state in so many steps, without the growth of unstable modes."""
     n = len(model)
     A, pushes, total = model[:, :n], model[:, n:] * sizes, np.zeros(n)
-    A = A / max(_system.spectral_radius(A), 1.0)
+    A = A / max(spectral_radius(A), 1.0)
     for _ in range(steps):
         total, pushes = total + np.abs(pushes).sum(axis=1), A @ pushes
     return total
@@ -109,7 +109,7 @@ def _lqr_gains(model: Array, rest: Equilibria) -> Iterator[tuple[Array, Array]]:
             R = effort * np.eye(len(inputs))
             P = require("scipy.linalg").solve_discrete_are(A, B, np.eye(n), R)
             K = -np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)
-            if _system.spectral_radius(A + B @ K) < 1 - STRUCTURE:
+            if spectral_radius(A + B @ K) < 1 - STRUCTURE:
                 yield K * inputs[:, None] / states, np.linalg.inv(np.linalg.cholesky(P)).T * states[:, None]
 
 
@@ -128,7 +128,7 @@ def default_gain(model: Array, rest: Equilibria, spread: Array) -> Array:
         with np.errstate(divide="ignore"):
             load = float((margins[used] / np.maximum(room[used], 0.0)).max(initial=0.0))
             radius = float(((room - margins)[used] / row_norms(rows @ factor)[used]).min(initial=1e100))
-        slowness = max(n**2 / (1 - _system.spectral_radius(loop)) / _SLOW, 1.0)
+        slowness = max(n**2 / (1 - spectral_radius(loop)) / _SLOW, 1.0)
         size = np.log(radius / slowness**2) + np.linalg.slogdet(factor)[1] / n if load < 1 else -np.inf
         scored.append((size, -load, K))
     if not scored:

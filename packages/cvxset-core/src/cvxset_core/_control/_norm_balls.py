@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics import SOLUTION, Array
+from .._numerics import Array, Lift
 from .._sets import BaseSet
 
 
@@ -22,26 +22,19 @@ class NormBall(NamedTuple):
         radii: Array = np.linalg.norm(images, axis=-1) if self.round else np.abs(images).sum(axis=-1)
         return radii
 
+    def mapped(self, M: Array) -> NormBall:
+        """The image under a matrix."""
+        return NormBall(M @ self.center, M @ self.G, self.round)
 
-def _box(center: Array, radii: Array) -> NormBall:
+
+def box_about(center: Array, radii: Array) -> NormBall:
+    """The box with these half-widths."""
     return NormBall(center, np.diag(radii)[:, radii > 0])
 
 
-def as_norm_ball(S: BaseSet) -> NormBall | None:
-    """The generators of a non-empty, bounded set that is plainly a box, a zonotope or an ellipsoid."""
-    if S.dim == 1 or (S._polyhedral and not S._closed_form_sums):
-        lb, ub = S._bounds()
-        center, radii = lb / 2 + ub / 2, ub / 2 - lb / 2
-        if S.dim == 1:
-            return _box(center, radii)
-        rows = S._known_halfspaces()
-        if rows is None:
-            return None
-        half_widths = np.abs(rows[0]) @ radii
-        excess = rows[0] @ center + half_widths - rows[1]
-        return _box(center, radii) if (excess <= SOLUTION * (half_widths + np.abs(rows[1]))).all() else None
-    lift = S._lift() if S._has_lift else None
-    if lift is None or lift.A.shape[0]:
+def ball_of_lift(lift: Lift) -> NormBall | None:
+    """The lifted set, if it is plainly a zonotope or an ellipsoid."""
+    if lift.A.shape[0]:
         return None
     bounds = np.array([lift.lower, lift.upper])
     if not lift.balls and np.isfinite(bounds).all():
@@ -53,4 +46,4 @@ def as_norm_ball(S: BaseSet) -> NormBall | None:
 def enclosing_box(S: BaseSet) -> NormBall:
     """A box that holds a non-empty, bounded set, and whose centre lies in it."""
     (lb, ub), center = S._bounds(), S._interior_point()
-    return _box(center, np.maximum(ub - center, center - lb))
+    return box_about(center, np.maximum(ub - center, center - lb))
