@@ -15,10 +15,12 @@ def build(form, V):
 
 
 def common_extremes(V, W, eta):
-    """The support vectors of the intersection of two hulls, which must meet."""
+    """The support vectors of the intersection of two hulls, which must meet. One program has a block for each."""
     Ae = np.block([[V.T, -W.T], [np.ones(len(V)), np.zeros(len(W))], [np.zeros(len(V)), np.ones(len(W))]])
     be = np.r_[np.zeros(V.shape[1]), 1, 1]
-    return np.array([linprog(np.r_[-V @ d, np.zeros(len(W))], A_eq=Ae, b_eq=be).x[: len(V)] @ V for d in eta])
+    costs = np.c_[-eta @ V.T, np.zeros((len(eta), len(W)))]
+    weights = linprog(costs.ravel(), A_eq=np.kron(np.eye(len(eta)), Ae), b_eq=np.tile(be, len(eta))).x
+    return weights.reshape(costs.shape)[:, : len(V)] @ V
 
 
 def check_intersection(forms, V, W, scale=1.0, shift=0.0):

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 from cvxset_core._enumeration import _hull
 from cvxset_core._errors import LimitError, NumericalError, UnboundedSetError
@@ -98,7 +99,7 @@ def test_famous_polytopes_there_and_back(V, count, exact):
         assert as_set(Q.V) == as_set(V)
     else:
         extent = np.ptp(V, axis=0)
-        assert max(np.abs((Q.V - v) / extent).max(axis=1).min() for v in V) < 1e-6
+        assert KDTree(Q.V / extent).query(V / extent, p=np.inf)[0].max() < 1e-6
 
 
 @pytest.mark.slow

@@ -13,8 +13,10 @@ from cvxset_polytope._algorithms._exact_redundancy import in_cone
 
 def cyclic_facets(count, dim):
     """A facet of the hull of (t, t², ...) for t = 1, ..., count is a polynomial with such roots and one sign."""
-    roots = itertools.combinations(range(1, count + 1), dim)
-    rows = np.array([np.poly(chosen)[::-1] for chosen in roots]).astype(np.int64)
+    roots = np.array(list(itertools.combinations(range(1, count + 1), dim)), np.int64)
+    rows = np.ones((len(roots), 1), np.int64)
+    for root in roots.T:  # times t - root, with the powers rising
+        rows = np.c_[0 * root, rows] - np.c_[root[:, None] * rows, 0 * root]
     values = rows @ np.arange(1, count + 1, dtype=np.int64) ** np.arange(dim + 1)[:, None]
     rows = np.vstack([rows[values.min(axis=1) >= 0], -rows[values.max(axis=1) <= 0]])
     return -rows[:, 1:], rows[:, 0]
