@@ -33,6 +33,9 @@ COMBINATIONS = [
     for others in itertools.combinations(NAMES[1:], count)
     if "sphere" in others or "polytope" not in others
 ] + [("sphere",)]
+#: A worker for each core. Each loads every solver, so there are at most eight, and each keeps its BLAS to one thread.
+PARALLEL = ("--numprocesses=auto", "--maxprocesses=8", "--dist=worksteal")
+ONE_THREAD = {f"{name}_THREADS": "1" for name in ("OPENBLAS_NUM", "OMP_NUM", "MKL_NUM", "VECLIB_MAXIMUM")}
 
 
 def group(name: str) -> tuple[str, ...]:
@@ -46,8 +49,12 @@ def project(name: str) -> dict:
 
 
 def install_clone(session: nox.Session, *requirements: str) -> None:
-    """Install the six packages in editable mode."""
-    session.install(*(f"--editable={path}" for path in PACKAGES.values()), *requirements)
+    """Install the six packages in editable mode, with one build environment for all, and bytecode only on demand."""
+    session.env["PYTHONDONTWRITEBYTECODE"] = ""  # or each subprocess of the tests compiles its imports anew
+    backend = nox.project.load_toml(PACKAGES["core"] / "pyproject.toml")["build-system"]["requires"]
+    session.install("--no-compile", *backend, "editables", *requirements)
+    clone = (f"--editable={path}" for path in PACKAGES.values())
+    session.install("--no-compile", "--no-build-isolation", *clone, *requirements)
 
 
 def install_exact(session: nox.Session, *, required: bool = False) -> None:
@@ -88,10 +95,10 @@ def wheels(session: nox.Session, names: tuple[str, ...] = NAMES) -> list[str]:
 
 @nox.session
 def tests(session: nox.Session) -> None:
-    """Run the full suite, doctests included. Arguments after -- go to pytest."""
+    """Run the full suite, doctests included, on all cores. Arguments after -- go to pytest: -n 0 takes one."""
     install_clone(session, *group("test"))
     install_exact(session)
-    session.run("pytest", *session.posargs)
+    session.run("pytest", *PARALLEL, *session.posargs, env=ONE_THREAD)
 
 
 @nox.session(python="3.12")
@@ -108,7 +115,7 @@ def laws(session: nox.Session) -> None:
     install_clone(session, *group("test"))
     install_exact(session)
     files = [f"tests/laws/test_{name}.py" for name in ("laws", "chains", "unbounded_random")]
-    session.run("pytest", *files, "-n=auto", *session.posargs, env={"CVXSET_HYPOTHESIS_PROFILE": "long"})
+    session.run("pytest", *files, *PARALLEL, *session.posargs, env=ONE_THREAD | {"CVXSET_HYPOTHESIS_PROFILE": "long"})
 
 
 @nox.session(python=PYTHONS[0])
