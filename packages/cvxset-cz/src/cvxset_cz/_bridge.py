@@ -40,7 +40,8 @@ def to_polytope(X: ConstrainedZonotope, limit: int, verbose: bool) -> Polytope:
         return Polytope(dim=X.dim)
     frame = X._frame()
     if frame.rank > LOW_RANK and X._facets_at_hand() is not None:
-        (A, b), (Ae, be) = frame.halfspaces_to_world(*X._local_halfspaces()), frame.equalities()
+        A, b = frame.halfspaces_to_world(*X._local_halfspaces())
+        Ae, be = frame.equalities()
         P = Polytope(A=A, b=b, Ae=Ae, be=be)._with_error(frame.error.radii)
         P.minimize_H_rep()
         return P

@@ -269,7 +269,9 @@ class Hooks(BaseSet):
         # The tolerance refers to the set's frame, which costs LPs. This box gives a bound that settles most points.
         hull = self._cached("interval hull", lambda: interval_frame(data))
         system = self._cached("system", lambda: batches.equations(data, stacked(data)))
-        large, slack, attempts = self._large("system", lambda: stacked(data)), hull.slack(tol), list[Attempt]()
+        large = self._large("system", lambda: stacked(data))
+        slack = hull.slack(tol)
+        attempts: list[Attempt] = []
         if system is not None:
             pivot = batches.batch_is_faster(len(X), data.A)
             attempts.append(partial(batches.membership, system, slack=slack, pivot=pivot))
@@ -351,7 +353,8 @@ class Hooks(BaseSet):
         local, frame = self._facets_at_hand(), self._frame()
         if local is None:
             return None
-        (A, b), (Ae, be) = frame.halfspaces_to_world(*local), frame.equalities()
+        A, b = frame.halfspaces_to_world(*local)
+        Ae, be = frame.equalities()
         return np.vstack([A, Ae, -Ae]), np.concatenate([b, be, -be])
 
     def _known_vertices(self) -> Array | None:

@@ -284,7 +284,8 @@ class Polytope(PolytopePlots):
     def minimize_H_rep(self, prefer_qhull_over_cdd: bool = True, prune_V: bool = True) -> None:
         """Drop redundant constraints, and state the equalities that the inequalities imply, in place.
 
-        It costs a hull in low dimension, and about one small LP a row above. The arguments have no effect.
+        It costs a hull in low dimension, and about one small least-squares problem a row above. The arguments have no
+        effect.
 
         Examples
         --------

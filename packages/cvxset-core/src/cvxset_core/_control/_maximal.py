@@ -88,7 +88,9 @@ def maximal_invariant_set(
     True
     """
     states = _arguments.state_set("X", X, bounded=False)
-    n, max_steps, limit = states.dim, checks.count("max_steps", max_steps, 1), checks.count("limit", limit, 1)
+    n = states.dim
+    max_steps = checks.count("max_steps", max_steps, 1)
+    limit = checks.count("limit", limit, 1)
     if K is None and (B is not None or U is not None):
         raise InputError(
             f"{'U' if B is None else 'B'} was given without the gain K of a feedback u = K x. Pass K, or leave the "

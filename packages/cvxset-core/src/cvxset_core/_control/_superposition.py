@@ -116,7 +116,8 @@ class Superposition:
             done = start + len(table)
             summed, running = (done - 1 + self._lead, running) if done <= k else (0, np.zeros(eta.shape))
             ahead = min(self._length - k % self._length, self.count - k, 1 + _KEPT_ENTRIES // (64 * eta.size))
-            start, (table, running) = k, self._supports(k, k + (ahead if done == k else 1), eta, summed, running)
+            start = k
+            table, running = self._supports(k, k + (ahead if done == k else 1), eta, summed, running)
         if len(self._recent) >= _REMEMBERED_DIRECTIONS:
             self._recent = {}
         self._recent[key] = start, table, running

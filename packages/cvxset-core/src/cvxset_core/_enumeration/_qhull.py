@@ -154,7 +154,9 @@ def _signed_volumes(points: Array, cells: Indices, neighbours: Indices) -> Array
     From 4-D on, Qhull's cells may fold within a merged facet. Counted with signs they still cover it once.
     ``neighbours[i, j]`` is the cell across the ridge that leaves out ``cells[i, j]``.
     """
-    sparse, (count, dim), order = require("scipy.sparse"), cells.shape, cells.argsort(axis=1)
+    sparse = require("scipy.sparse")
+    count, dim = cells.shape
+    order = cells.argsort(axis=1)
     cells, neighbours = np.take_along_axis(cells, order, 1), np.take_along_axis(neighbours, order, 1)
     (first, place), second = np.divmod(np.arange(cells.size), dim), neighbours.ravel()
     # Nodes 2i and 2i + 1 are cell i either way round. Neighbours must induce opposite orientations on their ridge.

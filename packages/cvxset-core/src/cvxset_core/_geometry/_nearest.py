@@ -73,27 +73,31 @@ def wolfe(support: Support, target: Array, frame: Frame, enough: float | None = 
     return x + center if min(gain, distance) <= PREDICATE / 10 * scale else None
 
 
-def with_distance(lift: Lift, p: float, rounding: Array | float = 0.0) -> tuple[Lift, Array]:
+def with_distance(lift: Lift, p: float, rounding: Array | float = 0.0, target: bool = True) -> tuple[Lift, Array]:
     """The region with more entries (t, z), where t >= ‖G ξ + c - z‖ for p = 1 or infinity; and the cost -Σ t.
 
-    t is one entry for infinity, and one an axis for p = 1. The caller fixes z, which comes last. G may be sparse.
+    t is one entry for infinity, and one an axis for p = 1. The caller fixes the ``target`` z, which comes last. Without
+    one, the distance is from the origin. A gap up to ``rounding`` counts as none. G may be sparse.
     """
-    (m, size), n = lift.A.shape, len(lift.c)
-    each, free, extra = np.arange(n), np.full(n, np.inf), n if p == 1 else 1
-    t, z = Triplets(each, each % extra, np.ones(n), (n, extra)), Triplets(each, each, -np.ones(n), (n, n))
-    G, total = Triplets.from_dense(lift.G), size + extra + n
-    blocks = [(m, 0, G), (m, size, -t), (m, size + extra, z), (m + n, 0, G), (m + n, size, t), (m + n, size + extra, z)]
+    m, size = lift.A.shape
+    n = len(lift.c)
+    n_t, n_z = n if p == 1 else 1, n if target else 0
+    G = Triplets.from_dense(lift.G)
+    t = Triplets(np.arange(n), np.arange(n) % n_t, np.ones(n), (n, n_t))
+    z = Triplets(np.arange(n_z), np.arange(n_z), -np.ones(n_z), (n, n_z))
+    below = [(m, 0, G), (m, size, -t), (m, size + n_t, z)]
+    above = [(m + n, 0, G), (m + n, size, t), (m + n, size + n_t, z)]
     region = Lift(
-        np.empty((0, total)),
+        np.empty((0, size + n_t + n_z)),
         np.empty(0),
-        np.concatenate([lift.lower, np.zeros(extra + n)]),
-        np.concatenate([lift.upper, np.full(extra, np.inf), np.zeros(n)]),
-        Triplets.assemble((m + 2 * n, total), [(0, 0, lift.A), *blocks]),
-        np.concatenate([lift.row_lower, -free, -lift.c - rounding]),
-        np.concatenate([lift.row_upper, -lift.c + rounding, free]),
+        np.concatenate([lift.lower, np.full(n_t, 0.0 if target else -np.inf), np.zeros(n_z)]),
+        np.concatenate([lift.upper, np.full(n_t, np.inf), np.zeros(n_z)]),
+        Triplets.assemble((m + 2 * n, size + n_t + n_z), [(0, 0, lift.A), *below, *above]),
+        np.concatenate([lift.row_lower, np.full(n, -np.inf), -lift.c - rounding]),
+        np.concatenate([lift.row_upper, -lift.c + rounding, np.full(n, np.inf)]),
         lift.balls,
     )
-    return region, np.repeat([0.0, -1.0, 0.0], [size, extra, n])
+    return region, np.repeat([0.0, -1.0, 0.0], [size, n_t, n_z])
 
 
 def _fixed(lift: Lift, z: Array) -> Lift:
@@ -130,7 +134,7 @@ def least_norm_latent(lift: Lift, p: float) -> Array:
     """The latent vector with the least ‖G ξ + c‖ in the p-norm, from one cone program. G may be sparse."""
     if p == 2:
         return _euclidean_latent(lift, np.zeros(len(lift.c)), None, bounded=False)
-    region, cost = with_distance(lift, p)  # its z is 0
+    region, cost = with_distance(lift, p, target=False)
     found = solve_conic(-cost, *conic_form(region))
     if found is None:
         raise NumericalError("The solver found no point of a set that is not empty")
@@ -160,10 +164,8 @@ def nearest_in_small_lift(lift: Lift, frame: Frame, X: Array) -> tuple[Array, Ma
         or spread[-1] < _ROUND * spread[0]
     ):
         return nearest, proved
-    program, G = (
-        DenseProgram(lift.A.dense(), lift.row_lower, lift.row_upper, lift.lower, lift.upper),
-        lift.G / spread[0],
-    )
+    program = DenseProgram(lift.A.dense(), lift.row_lower, lift.row_upper, lift.lower, lift.upper)
+    G = lift.G / spread[0]
     for i, z in enumerate((X - lift.c) / spread[0]):
         latent = program.least_squares(G, z)
         if latent is not None:

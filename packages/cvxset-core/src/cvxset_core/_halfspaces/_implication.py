@@ -85,7 +85,9 @@ def implied(rows: Rows, asked: Rows, tol: float = STRUCTURE, every: bool = False
 
     With ``every`` the search ends at the first that does not.
     """
-    prover, bounds, found = _Prover(rows, asked), _loosened(asked, tol), np.zeros(len(asked.b), dtype=bool)
+    prover = _Prover(rows, asked)
+    bounds = _loosened(asked, tol)
+    found = np.zeros(len(asked.b), dtype=bool)
     cone = prover.cones[0]
     C, d = unit_rows(asked.A * cone.lengths, bounds)
     for part in blocks(len(d), len(cone.b)) if len(cone.b) else ():  # a row that is there already needs no solver

@@ -344,7 +344,9 @@ def _search(given: Rows, hint: Array | None) -> Interior | None:
     A, b, Ae, be = given.split()
     n, n_equalities, rows = A.shape[1], int(Ae.any(axis=1).sum()), np.arange(len(b))
     if len(be):
-        A, b, rows = np.vstack([A, Ae, -Ae]), np.concatenate([b, be, -be]), np.append(rows, np.full(2 * len(be), -1))
+        A = np.vstack([A, Ae, -Ae])
+        b = np.concatenate([b, be, -be])
+        rows = np.append(rows, np.full(2 * len(be), -1))
     used = A.any(axis=1)
     error = np.append(given.split_error(), given.error[given.equal])
     if (b < -error)[~used].any():

@@ -221,7 +221,8 @@ class QueryHooks(ABC):
         frame, args = self._partial_frame(), projection_args(self, p)
         if not frame.rank:
             return np.tile(frame.center, (len(X), 1))
-        by_support, attempts = one_by_one(partial(wolfe, self._support, frame=frame)), list[Attempt]()
+        by_support = one_by_one(partial(wolfe, self._support, frame=frame))
+        attempts: list[Attempt] = []
         if p == 2 and not self._has_lift:
             attempts = [by_support]
         elif p == 2 and args is None and frame.rank <= _WOLFE_RANK and self._bounded():

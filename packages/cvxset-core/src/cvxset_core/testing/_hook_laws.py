@@ -53,7 +53,8 @@ def translation_and_preimage(probe: Probe) -> None:
 
 def bounding_box(probe: Probe) -> None:
     """The bounding box is given by the support values along the axes."""
-    (lb, ub), axes = probe.S.minimum_volume_circumscribing_rectangle(), np.eye(probe.S.dim)
+    lb, ub = probe.S.minimum_volume_circumscribing_rectangle()
+    axes = np.eye(probe.S.dim)
     probe.expect_values(lb, -checked_support(probe.S, -axes)[0], probe.slack, "a lower bound")
     probe.expect_values(ub, checked_support(probe.S, axes)[0], probe.slack, "an upper bound")
 

@@ -64,7 +64,9 @@ def matrices(rows: int, columns: int, rank: int | None = None) -> SearchStrategy
     >>> int(np.linalg.matrix_rank(find(matrices(3, 4, rank=2), lambda M: True)))
     2
     """
-    st, rows, columns = _hypothesis(), checks.count("rows", rows, 1), checks.count("columns", columns, 1)
+    st = _hypothesis()
+    rows = checks.count("rows", rows, 1)
+    columns = checks.count("columns", columns, 1)
     most = min(rows, columns)
     if rank is None:
         ranks: SearchStrategy[int] = st.sampled_from(range(most, -1, -1))

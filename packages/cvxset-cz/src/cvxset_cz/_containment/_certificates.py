@@ -88,7 +88,8 @@ def _is_shrunk(outer: BaseSet, inner: BaseSet, column: int, tol: float) -> bool:
 def _is_term(outer: BaseSet, term: Lift, row: int, column: int, tol: float) -> bool:
     """Whether outer = term + Y for a set Y that holds the origin, given term's rows and variables at either end."""
     whole, frame = outer._lift(), outer._frame()
-    (m, size), (all_rows, all_columns) = term.A.shape, whole.A.shape
+    m, size = term.A.shape
+    all_rows, all_columns = whole.A.shape
     rows, columns = (slice(0, row), slice(0, column)) if column else (slice(m, all_rows), slice(size, all_columns))
     other = _block(whole, rows, columns)
     if other is None or not np.array_equal(whole.G[:, column : column + size], term.G):
@@ -122,7 +123,9 @@ def affine_gauge_bound(outer: Lift, inner: Lift) -> float:
     M, origin = np.vstack([outer.G, E[kept]]), np.concatenate([outer.c, -outer.row_upper[kept]])
     size, width, count = outer.latent_dim, G.shape[1], 2 * outer.latent_dim
     signs = sparse.vstack([sparse.identity(size), -sparse.identity(size)])
-    each, across, rows = sparse.identity(count), sparse.identity(width), sparse.identity(len(sides), format="csr")
+    each = sparse.identity(count)
+    across = sparse.identity(width)
+    rows = sparse.identity(len(sides), format="csr")
 
     def kron(first: Any, second: Any) -> Any:
         return sparse.kron(first, second, format="coo")

@@ -33,7 +33,9 @@ class _ByPrograms:
     """
 
     def __init__(self, target: Lift, offsets: Array, scale: Array, B: Array, U: BaseSet) -> None:
-        (n, m), (count, size), inputs = B.shape, target.A.shape, rows_of("U", U)
+        n, m = B.shape
+        count, size = target.A.shape
+        inputs = rows_of("U", U)
         self.U, self.scale, self.center, self.first = U, scale, target.c, len(offsets) * size
         effect = np.abs(B / scale[:, None]).max(axis=0)
         self.units = axis_lengths(inputs.joined(Rows.of(np.diag(effect), np.ones(m)).tidied()))[0]

@@ -59,7 +59,9 @@ def _vertex(M: Array, latent: Array) -> tuple[Indices, Array]:
     """A vertex of the fibre of ``latent``: its variables with the basic ones first, and the bounds of the others."""
     basic = pivot_columns(M)
     others = np.setdiff1d(np.arange(len(latent)), basic)
-    table, values, sides = -np.linalg.solve(M[:, basic], M[:, others]), latent[basic], np.ones(len(others))
+    table = -np.linalg.solve(M[:, basic], M[:, others])
+    values = latent[basic]
+    sides = np.ones(len(others))
     for j, rates in enumerate(table.T):  # raise each variable until it, or a basic one, meets a bound
         times = _times_to_bounds(values, rates, _LEAST_PIVOT)
         i, room = times.argmin(), 1 - latent[others[j]]
@@ -83,7 +85,9 @@ def _tableaus(fibres: _Fibres, cost: Array, walkers: _Walkers) -> tuple[Array, A
 
     There is a column for each other variable as it leaves its bound, and then one for each local axis.
     """
-    (M, h, E), (Y, order, sides), r = fibres, walkers, len(fibres.M)
+    M, h, E = fibres
+    Y, order, sides = walkers
+    r = len(fibres.M)
     columns = M.T[order].transpose(0, 2, 1)
     inverse, edges = np.linalg.inv(columns[:, :, :r]), columns[:, :, r:] * sides[:, None]
     rates = np.concatenate([inverse @ edges, inverse @ E], axis=2)

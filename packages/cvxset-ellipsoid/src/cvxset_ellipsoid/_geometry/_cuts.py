@@ -61,11 +61,9 @@ def halfspace_cut(frame: Frame, A: Array, b: Array) -> tuple[Array, Array] | Non
     cutting = r < half_widths - allowed
     if not cutting.any():
         return frame.center, frame.basis
-    M, r, allowed = (
-        M[cutting] / half_widths[cutting, None],
-        (r / half_widths)[cutting],
-        (allowed / half_widths)[cutting],
-    )
+    M = M[cutting] / half_widths[cutting, None]
+    r = (r / half_widths)[cutting]
+    allowed = (allowed / half_widths)[cutting]
     if frame.rank == 1:
         low, high = -r[M[:, 0] < 0].min(initial=1.0), r[M[:, 0] > 0].min(initial=1.0)
         half = np.array([[max(high - low, 0.0) / 2]])

@@ -203,7 +203,8 @@ def _meet_halfspaces(E: Ellipsoid, Y: BaseSet, exact: bool) -> _Meeting:
 
     # Coordinates in which the part of Y near E is round, and has an interior.
     origin, basis = _joint_coordinates(E._frame(), frame)
-    (L, e), (M, m) = _gauge(E._frame(), origin, basis), _gauge(frame, origin, basis)
+    L, e = _gauge(E._frame(), origin, basis)
+    M, m = _gauge(frame, origin, basis)
     A, b = np.vstack([facets @ M, L, -L]), np.concatenate([heights + facets @ m, 2 + e, 2 - e])
     kept = np.concatenate([cutting, np.ones(2 * len(e), dtype=bool)])
     body = interior(Rows.of(A[kept], b[kept], error=np.full(kept.sum(), frame.resolution / 2)))

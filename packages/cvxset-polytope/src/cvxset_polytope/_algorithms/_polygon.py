@@ -119,7 +119,8 @@ def sum_of_polygons(V: Array, W: Array) -> Array:
     """Points that span the Minkowski sum of two polygons or segments given by their corners: edges merged by angle."""
     extent = np.ptp(V, axis=0) + np.ptp(W, axis=0)
     extent[extent == 0] = 1.0
-    (V, first), (W, second) = _by_edge_angle(V, extent), _by_edge_angle(W, extent)
+    V, first = _by_edge_angle(V, extent)
+    W, second = _by_edge_angle(W, extent)
     along_V = np.argsort(np.concatenate([first, second]), kind="stable") < len(V)
     return V[np.cumsum(along_V) % len(V)] + W[np.cumsum(~along_V) % len(W)]
 

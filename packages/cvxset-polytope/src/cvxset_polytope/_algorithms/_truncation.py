@@ -91,7 +91,8 @@ def truncated_interior(given: Rows) -> Interior | None:
 
     # From afar, as from the origin of a map, the vertices would look like one. The part then lies around them.
     corner: Array = start + lengths * _nearby_corner(rows * lengths, sides - rows @ start)
-    (point, half), (corner, detail) = surroundings(start), surroundings(corner)
+    point, half = surroundings(start)
+    corner, detail = surroundings(corner)
     remote = (_AFAR * np.abs(corner - point) > half).any() and _AFAR * _size(corner, half) < _size(point, half)
     point, half = np.where(remote | (detail < _AFAR * half), [corner, detail], [point, half])
     # A bound like x >= 1e-17 is what a turn has left of a zero, and an axis of that length would count as flat.

@@ -104,7 +104,10 @@ def _few_facets(Z: SumOfImages, A: Array, disturbance: Channel, spare: float, ga
 
 def invariant_polytope(problem: MinimalProblem) -> BaseSet:
     """The result of `minimal_invariant_set` for disturbances of any kind."""
-    n, limit, size, asked = len(problem.A), problem.limit, float(problem.scale.max()), problem.tolerance is not None
+    n = len(problem.A)
+    limit = problem.limit
+    size = float(problem.scale.max())
+    asked = problem.tolerance is not None
     tolerance = problem.distance_allowed(1e-3 if n < 3 else 1e-2 if n == 3 else 1e-1)
     Z, A, disturbance, delta = problem.truncated(tolerance, _TAIL_SHARE, None)
     gap = (1 - _TAIL_SHARE) * tolerance / size

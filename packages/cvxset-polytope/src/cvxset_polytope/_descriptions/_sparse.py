@@ -265,7 +265,9 @@ class SparseHRep(HRep):
 
     def _within_affine_hull(self) -> Interior | None:
         """The interior of a bounded set, from one program for its affine hull in place of 2n for its bounding box."""
-        (point, tight, sure), unit, (A, b, equal, _) = self._relative_interior(), self.program().unit, self.source
+        point, tight, sure = self._relative_interior()
+        unit = self.program().unit
+        A, b, equal, _ = self.source
         if not sure:
             return None
         E = unit_rows(A[tight] * unit, b[tight])[0]
