@@ -133,7 +133,7 @@ FAULTS = [
     ("arrays_are_read_only", broken(Derived, __init__=exposing)),
     ("copies_are_equal", broken(Derived, copy=lambda self: 2 * self)),
     ("empty_set", broken(Derived, _known_empty=lambda self: self._plain.c[0] == 1)),
-    ("empty_set", broken(Derived, _find_empty=lambda self: True, _require_nonempty=lambda self, task: None)),
+    ("empty_set", broken(Derived, _empty=lambda self: True, _require_nonempty=lambda self, task: None)),
 ]
 
 
@@ -170,7 +170,7 @@ def test_a_sound_class_passes_and_a_small_fault_shows_at_any_scale(scale, shift)
 def test_a_sound_subclass_passes_the_laws_of_hooks_too():
     pytest.importorskip("highspy")
     assert {"bounding_box", "copies_are_equal"} < set(check_conformance(Derived([1, 2], SHEAR)))
-    assert check_conformance(broken(Derived, _find_empty=lambda self: True)) == ["members", "empty_set"]
+    assert check_conformance(broken(Derived, _empty=lambda self: True)) == ["members", "empty_set"]
 
 
 def test_only_a_law_of_hooks_is_left_out_for_want_of_a_solver():

@@ -7,17 +7,3 @@ from ._clarkson import evident_vertices
 from ._growth import Sandwich, grow_hull, local_support, refine_hull
 from ._hull import PLANE_MARGIN, Hull, convex_hull, extreme_points
 from ._qhull import most_points, upper_bound
-
-__all__ = [
-    "PLANE_MARGIN",
-    "Hull",
-    "Sandwich",
-    "convex_hull",
-    "evident_vertices",
-    "extreme_points",
-    "grow_hull",
-    "local_support",
-    "most_points",
-    "refine_hull",
-    "upper_bound",
-]

@@ -2,5 +2,3 @@
 
 from ._formats import export, load
 from ._json import save
-
-__all__ = ["export", "load", "save"]

@@ -14,19 +14,3 @@ from ._nearest import (
     wolfe,
 )
 from ._sampling import rejection, sample_by_membership, sample_hull, sample_in_halfspaces
-
-__all__ = [
-    "Membership",
-    "contains_by_support",
-    "enclosing_ellipsoid",
-    "inscribed_ellipsoid",
-    "least_norm_latent",
-    "nearest_in_lift",
-    "nearest_in_small_lift",
-    "rejection",
-    "sample_by_membership",
-    "sample_hull",
-    "sample_in_halfspaces",
-    "with_distance",
-    "wolfe",
-]

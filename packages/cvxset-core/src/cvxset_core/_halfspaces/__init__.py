@@ -13,28 +13,3 @@ from ._rays import find_ray
 from ._redundancy import irredundant
 from ._rows import Rows, Split, new_rows
 from ._units import FAR, axis_lengths, balanced_units, spans_scales
-
-__all__ = [
-    "FAR",
-    "Interior",
-    "Rows",
-    "SearchBox",
-    "Split",
-    "all_pairs",
-    "axis_lengths",
-    "balanced_units",
-    "chebyshev_ball",
-    "deepest_point",
-    "eliminate",
-    "feasible_region",
-    "find_ray",
-    "fourier_motzkin",
-    "implied",
-    "interior",
-    "irredundant",
-    "is_bounded_and_well_scaled",
-    "largest_margin",
-    "new_rows",
-    "point_near",
-    "spans_scales",
-]

@@ -178,8 +178,7 @@ def bounding_box(A: Array, b: Array, box: SearchBox) -> SearchBox | None:
         beyond = ends > 0.99 * _RADIUS
         escapes = bool(beyond.any())
         if escapes:
-            rays = (find_ray(loosened, axis, balance=False) for axis in axes[beyond])
-            if violation <= 10 * SOLVER and any(ray is not None for ray in rays):
+            if violation <= 10 * SOLVER and find_ray(loosened, axes[beyond], scaled=True) is not None:
                 break
             # An axis also escapes when the box is so wide on another that its coefficients are lost.
             narrow = (ends[:k] + ends[k:] < _RESOLVED) & (box.scale > _RESOLVED * np.abs(box.center))[box.scale > 0]

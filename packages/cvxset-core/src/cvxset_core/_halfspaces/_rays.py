@@ -10,20 +10,21 @@ from ._rows import Rows
 from ._units import balanced_units
 
 
-def find_ray(rows: Rows, along: Array | None = None, balance: bool = True) -> Array | None:
-    """A ray of the rows, from one linear program, checked entry by entry. None if none was found.
+def find_ray(rows: Rows, along: Array | None = None, scaled: bool = False) -> Array | None:
+    """A ray of the rows, by linear programs on their cone, checked entry by entry. None if none was found.
 
-    It has ``along @ d > 0``, if that is given. Otherwise one of two opposite generic costs finds any direction. Without
-    ``balance`` the axes are taken to be in fitting units already.
+    It rises along one of the directions ``along`` (k, n), if they are given. Otherwise one of two opposite generic
+    costs finds any ray. The rows and the axes are balanced first, unless they are ``scaled`` already.
     """
     A, equal, n = rows.sparse().A, rows.equal, rows.dim
-    units = balanced_units(A) if balance else np.ones(n)
-    A = A.scaled(cols=units)
-    norms = A.row_norms()
-    A = A.scaled(rows=1 / np.where(norms > 0, norms, 1.0))
+    units = np.ones(n) if scaled else balanced_units(A)
+    if not scaled:
+        A = A.scaled(cols=units)
+        norms = A.row_norms()
+        A = A.scaled(rows=1 / np.where(norms > 0, norms, 1.0))
     cone = LinearProgram(A, np.where(equal, 0.0, -np.inf), 0.0, -1.0, 1.0)
     generic = 2 + np.cos(np.arange(1.0, n + 1) ** 2)
-    for cost in (generic, -generic) if along is None else (along * units,):
+    for cost in (generic, -generic) if along is None else along * units:
         best = cone.maximize(cost)
         d = np.zeros(n) if best is None else np.where(np.abs(best.x) > SOLUTION, best.x, 0.0)
         heights, sizes = A.dot(d), abs(A).dot(np.abs(d))

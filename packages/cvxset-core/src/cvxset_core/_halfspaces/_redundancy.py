@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._enumeration import PLANE_MARGIN, evident_vertices, extreme_points
-from .._numerics import STRUCTURE, Array, Frame, Indices, Mask, row_norms
+from .._numerics import Array, Frame, Indices, Mask, row_norms
 from .._solvers import has_compiled_nnls
 from ._implication import essential, implied
 from ._rows import Rows
@@ -36,15 +36,33 @@ def irredundant(rows: Rows, frame: Frame | None = None, bounded: bool = True, fe
         Whether most rows are likely to be redundant, which changes only the time.
     """
     if frame is None:
-        return _by_proofs(rows, _nearest_first(rows)) if few else np.flatnonzero(essential(rows))
+        return np.flatnonzero(_by_screening(rows) if few else essential(rows))
     polar_points = rows.A / rows.b[:, None]
     if not bounded:
         return _by_hull_with_origin(polar_points, frame.local_rounding)
-    if rows.dim <= _HULL_RANK or not has_compiled_nnls():
-        return np.sort(extreme_points(polar_points, frame.resolution))
-    tol, sure = PLANE_MARGIN * frame.resolution, np.zeros(len(rows.b), dtype=bool)
+    if rows.dim > _HULL_RANK and has_compiled_nnls():
+        found = _by_checked_proofs(rows.normalized(), polar_points, PLANE_MARGIN * frame.resolution)
+        if found is not None:
+            return found
+    return np.sort(extreme_points(polar_points, frame.resolution))
+
+
+def _by_checked_proofs(rows: Rows, polar_points: Array, tol: float) -> Indices | None:
+    """Rows that imply each of the others to the tolerance, found from the facets that are evident without a solver.
+
+    A proof may lean on a row that goes later, and along a chain of such rows the tolerances add up. None if they have.
+    """
+    sure = np.zeros(len(rows.b), dtype=bool)
     sure[evident_vertices(polar_points, tol)] = True
-    return _by_proofs(rows.normalized(), [np.flatnonzero(~sure)], tol, sure)
+    candidates = sure.copy()
+    if not sure.all():
+        candidates[~sure] = ~implied(rows.take(sure), rows.take(~sure), tol)
+    kept = candidates.copy()
+    kept[candidates] = essential(rows.take(candidates), tol, sure[candidates])
+    dropped = candidates & ~kept
+    if dropped.any() and not implied(rows.take(kept), rows.take(dropped), tol, every=True).all():
+        return None
+    return np.flatnonzero(kept)
 
 
 def _by_hull_with_origin(polar_points: Array, rounding: float) -> Indices:
@@ -55,17 +73,12 @@ def _by_hull_with_origin(polar_points: Array, rounding: float) -> Indices:
     return found[found < len(polar_points)]
 
 
-def _nearest_first(rows: Rows) -> list[Indices]:
-    """The rows in groups that double. The nearest show cheaply that most of the others are redundant."""
+def _by_screening(rows: Rows) -> Mask:
+    """The nearest rows show cheaply that most others are redundant. So they go first, in groups that double."""
     order = np.argsort(rows.b / row_norms(rows.A * axis_lengths(rows)[0]), kind="stable")
-    return np.split(order, _FIRST_GROUP * 2 ** np.arange(_DOUBLINGS))
-
-
-def _by_proofs(rows: Rows, groups: list[Indices], tol: float = STRUCTURE, sure: Mask | None = None) -> Indices:
-    """Try each group against the rows kept so far, which begin as the ``sure`` facets, and then those that are left."""
-    kept = np.zeros(len(rows.b), dtype=bool) if sure is None else sure.copy()
-    for group in groups:
+    kept = np.zeros(len(order), dtype=bool)
+    for group in np.split(order, _FIRST_GROUP * 2 ** np.arange(_DOUBLINGS)):
         if len(group):
-            kept[group] = ~implied(rows.take(kept), rows.take(group), tol)
-            kept[kept] = essential(rows.take(kept), tol, None if sure is None else sure[kept])
-    return np.flatnonzero(kept)
+            kept[group] = ~implied(rows.take(kept), rows.take(group))
+            kept[kept] = essential(rows.take(kept))
+    return kept

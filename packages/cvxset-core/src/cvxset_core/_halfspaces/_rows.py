@@ -113,7 +113,9 @@ class Rows(NamedTuple):
     def stretched(self, factors: Array) -> Rows:
         """The constraints on factors * x, for factors that are not 0. A common one scales b, and not the normals."""
         size = abs(float(factors[0])) if (factors == factors[0]).all() else 1.0
-        A = self.A.scaled(cols=size / factors) if self.is_sparse else self.A * (size / factors) + 0.0
+        A, columns = self.A, size / factors
+        if (columns != 1).any():
+            A = A.scaled(cols=columns) if self.is_sparse else A * columns + 0.0
         return Rows(A, size * self.b, self.equal, size * self.error)
 
     def padded(self, before: int, after: int) -> Rows:

@@ -9,18 +9,3 @@ from ._grid import approximate_volume_from_grid, make_aspect_ratio_equal
 from ._operands import is_set, require_data
 from ._query_hooks import QueryHooks, once, projection_args
 from ._representation import Representation
-
-__all__ = [
-    "BaseSet",
-    "Foreign",
-    "QueryHooks",
-    "Representation",
-    "approximate_volume_from_grid",
-    "as_set",
-    "first_outside",
-    "is_set",
-    "make_aspect_ratio_equal",
-    "once",
-    "projection_args",
-    "require_data",
-]

@@ -14,34 +14,3 @@ from ._lp import LinearProgram, highs_model, prefers_interior_point
 from ._modelling import DEFAULT_ARGS, SolverArgs, run, solve
 from ._nonnegative import has_compiled_nnls, nonnegative_least_squares
 from ._region import ConicForm, Region, conic_form, linear_program, nearest_first
-
-__all__ = [
-    "DEFAULT_ARGS",
-    "Attempt",
-    "ConicForm",
-    "DenseProgram",
-    "LinearProgram",
-    "Region",
-    "RowProjector",
-    "SolverArgs",
-    "conic",
-    "conic_form",
-    "first_proved",
-    "has_compiled_nnls",
-    "highs_model",
-    "latent_constraints",
-    "lift_constraints",
-    "linear_program",
-    "lp",
-    "mapped",
-    "modelling",
-    "nearest_first",
-    "nonnegative_least_squares",
-    "one_by_one",
-    "prefers_interior_point",
-    "repeated",
-    "run",
-    "solve",
-    "solve_conic",
-    "support_bound",
-]

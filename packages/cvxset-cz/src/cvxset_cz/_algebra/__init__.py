@@ -17,35 +17,3 @@ from ._intersection import cut, generalized_intersection, with_halfspaces
 from ._least_squares import Subtrahend, inner_difference, latent_moves, of_norm_ball, of_support
 from ._presolve import inequality_form
 from ._zonotope import distinct_generators, facet_count, hyperplanes
-
-__all__ = [
-    "FAR_WIDER",
-    "CGRep",
-    "Conditioned",
-    "Subtrahend",
-    "affine_map",
-    "box",
-    "cgrep",
-    "conditioned",
-    "cut",
-    "distinct_generators",
-    "empty",
-    "facet_count",
-    "from_facets",
-    "from_halfspaces",
-    "from_vertices",
-    "generalized_intersection",
-    "hyperplanes",
-    "inequality_form",
-    "inner_difference",
-    "latent_coordinates",
-    "latent_moves",
-    "of_norm_ball",
-    "of_support",
-    "plain_halfspaces",
-    "plain_vertices",
-    "stacked",
-    "with_halfspaces",
-    "zonotope",
-    "zonotopes",
-]

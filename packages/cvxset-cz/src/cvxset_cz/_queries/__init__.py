@@ -5,13 +5,3 @@ from . import _centering as centering
 from ._billiard import billiard_walk
 from ._frames import frame_from_chords, frame_without_specks, interval_frame
 from ._null_space import NullSpaceProgram
-
-__all__ = [
-    "NullSpaceProgram",
-    "batches",
-    "billiard_walk",
-    "centering",
-    "frame_from_chords",
-    "frame_without_specks",
-    "interval_frame",
-]

@@ -3,5 +3,3 @@
 from ._constrained import reduce_constrained, roomy_latent
 from ._lossless import independent_constraints, remove_redundancies
 from ._zonotope import reduce_zonotope
-
-__all__ = ["independent_constraints", "reduce_constrained", "reduce_zonotope", "remove_redundancies", "roomy_latent"]

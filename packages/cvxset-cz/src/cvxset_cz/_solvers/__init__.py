@@ -4,15 +4,3 @@ from ._bounded_simplex import RowSpace, dual_simplex, row_space, suits_batches
 from ._interior_point import InteriorPointProgram
 from ._least_norm import least_norm, suits_dense
 from ._mixed_integer import MixedIntegerProgram, solve_mip
-
-__all__ = [
-    "InteriorPointProgram",
-    "MixedIntegerProgram",
-    "RowSpace",
-    "dual_simplex",
-    "least_norm",
-    "row_space",
-    "solve_mip",
-    "suits_batches",
-    "suits_dense",
-]

@@ -9,24 +9,3 @@ from ._neighbourhood import Neighbourhood
 from ._overlap import GRID_POINTS, SDP_DIMENSION, Overlap, cube_directions, parallel_cuts
 from ._pencil import Pencil
 from ._secular import principal_axes
-
-__all__ = [
-    "GRID_POINTS",
-    "SDP_DIMENSION",
-    "TANGENT",
-    "Neighbourhood",
-    "Overlap",
-    "Pencil",
-    "cube_directions",
-    "cuts",
-    "inner_difference",
-    "inner_sum",
-    "least_gauge",
-    "outer_difference",
-    "outer_sum",
-    "parallel_cuts",
-    "principal_axes",
-    "section",
-    "secular",
-    "shapes",
-]

@@ -147,7 +147,9 @@ class SparseProgram:
 
     def ray(self, direction: Array | None) -> Array | None:
         """A ray that rises along the direction, or any ray for None."""
-        return None if np.isfinite(self.ub - self.lb).all() else find_ray(self._rows, direction)
+        if np.isfinite(self.ub - self.lb).all():
+            return None
+        return find_ray(self._rows, None if direction is None else direction[None])
 
     def solver(self) -> LinearProgram:
         """A new solver for `maximizer`, which stays warm from one direction to the next."""

@@ -8,22 +8,3 @@ from ._plain import from_plain, to_plain
 from ._rays import Rays
 from ._sparse import MANY_DIMENSIONS, SparseHRep
 from ._vrep import VRep
-
-__all__ = [
-    "LOW_RANK",
-    "MANY_DIMENSIONS",
-    "MANY_VARIABLES",
-    "Box",
-    "Description",
-    "Generators",
-    "HRep",
-    "Rays",
-    "SparseHRep",
-    "VRep",
-    "from_bounds",
-    "from_generators",
-    "from_plain",
-    "from_rows",
-    "to_plain",
-    "with_error",
-]

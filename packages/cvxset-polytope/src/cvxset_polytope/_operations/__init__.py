@@ -5,23 +5,3 @@ from ._images import is_point, linear_image, preimage, section, translate
 from ._large import nearest_pair, refuse_vast_sum, unproved_rows, witness_by_rows
 from ._simplify import simplified
 from ._sums import cartesian_product, closed_hull, minkowski_sum, pontryagin_difference, product_rows
-
-__all__ = [
-    "cartesian_product",
-    "closed_hull",
-    "eliminated",
-    "is_point",
-    "linear_image",
-    "minkowski_sum",
-    "nearest_pair",
-    "pontryagin_difference",
-    "preimage",
-    "product_rows",
-    "refuse_vast_sum",
-    "section",
-    "simplified",
-    "translate",
-    "unproved_rows",
-    "with_facets_only",
-    "witness_by_rows",
-]
