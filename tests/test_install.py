@@ -95,6 +95,15 @@ def test_the_front_door_loads_only_the_core():
     assert not loaded & HEAVY
 
 
+@needs_core
+@pytest.mark.parametrize("module", ["cvxset", "cvxset_core"])
+@pytest.mark.parametrize("name, layers", [("BaseSet", set()), ("is_invariant", {"_control"}), ("save", {"_files"})])
+def test_the_control_tools_and_the_files_load_on_first_use(module, name, layers):
+    imports = [f"import cvxset_{package}" for package in INSTALLED] + [f"from {module} import {name}"]
+    loaded = run("; ".join([*imports, "import sys", "print(*sys.modules)"])).split()
+    assert {layer for layer in ("_control", "_files") if f"cvxset_core.{layer}" in loaded} == layers
+
+
 @pytest.mark.parametrize("name", [name for name in EXPORTS if name in INSTALLED])
 def test_an_import_loads_no_solver_and_no_other_representation(name):
     source = "cvxset" if "core" in INSTALLED else f"cvxset_{name}"

@@ -59,3 +59,10 @@ def test_a_new_pickle_names_no_private_module(sets):
     words = {word for _, word, _ in pickletools.genops(pickle.dumps(sets)) if isinstance(word, str)}
     assert "cvxset_polytope:Polytope" in words
     assert not [word for word in words if word.startswith("cvxset") and "._" in word]
+
+
+def test_a_stored_reachable_set_with_curved_terms():
+    """X0 / 4 plus one and a half unit discs, where X0 is the box [0, 8] × [-8, 8]."""
+    S = pickle.loads(FIRST_LAYOUT.with_name("sum_of_images.pickle").read_bytes())
+    np.testing.assert_allclose(S.support([[1, 0], [-1, 0], [3, 4]])[0], [3.5, 1.5, 21.5])
+    assert (2 * S).contains([6.9, 4]) and not S.contains([3.5, 2.5])

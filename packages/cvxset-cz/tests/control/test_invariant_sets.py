@@ -48,3 +48,13 @@ def test_shared_terms_do_not_hide_a_difference():
     S = ConstrainedZonotope(G=[[1, 0, 0.1]], c=[0], Ae=[[1, 0.5, 0]], be=[0.5])
     for be, expected in ((0.5, True), (-0.5, False)):
         assert is_invariant(S, 0, W=ConstrainedZonotope(G=[[1, 0]], c=[0], Ae=[[1, 0.5]], be=[be])) is expected
+
+
+def test_disturbances_of_a_subclass_with_a_constructor_of_its_own():
+    class Gust(ConstrainedZonotope):
+        def __init__(self, strength):
+            super().__init__(c=[0, 0], h=[strength, 0])
+
+    S = minimal_invariant_set(0.5 * np.eye(2), Gust(3), 1e-3)
+    np.testing.assert_allclose(bounds(S), [-6, 0, 6, 0], atol=1e-3)
+    assert S.contains([6, 0])

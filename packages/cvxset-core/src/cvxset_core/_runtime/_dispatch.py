@@ -7,7 +7,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, Callable
 
 from .._errors import OperandError
-from ._packages import PROVIDERS, lacks_metadata, missing
+from ._packages import OWN_PACKAGES, PROVIDERS, lacks_metadata, missing
 
 if TYPE_CHECKING:
     from importlib.metadata import Distribution, EntryPoint
@@ -45,9 +45,8 @@ def registered(group: str) -> dict[str, list[EntryPoint]]:
             claims = found.setdefault(entry.name, [])
             if all(entry.value != other.value for other in claims):
                 claims.append(entry)
-    own = tuple(name.replace("-", "_") for name in {"cvxset-core", *PROVIDERS.values()})
     for claims in found.values():
-        claims.sort(key=lambda entry: entry.value.partition(":")[0].partition(".")[0] not in own)
+        claims.sort(key=lambda entry: entry.value.partition(":")[0].partition(".")[0] not in OWN_PACKAGES)
     return found
 
 

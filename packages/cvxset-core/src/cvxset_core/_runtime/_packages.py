@@ -30,6 +30,9 @@ PROVIDERS = {
     "spread_points_on_a_unit_sphere": "cvxset-sphere",
 }
 
+#: The names by which cvxset's own distributions are imported.
+OWN_PACKAGES = frozenset(name.replace("-", "_") for name in ("cvxset-core", *PROVIDERS.values()))
+
 
 def lacks_metadata(distribution: str) -> bool:
     """Whether the code of one of cvxset's distributions is there without the metadata that holds its entry points."""

@@ -9,8 +9,9 @@ import numpy as np
 
 from .._errors import StandInWarning
 from .._numerics import STAND_IN, STRUCTURE, Array
+from ._packages import OWN_PACKAGES
 
-_OWN_MODULES = ("cvxset_core.", "cvxset_cz._", "cvxset_polytope._")
+_OWN_MODULES = tuple(f"{package}." for package in OWN_PACKAGES)
 _LEAST = STAND_IN * (1 - STRUCTURE)  # a bound may be the quotient of two numbers
 _GAP = 1e-7  # a real limit is at most this share of a bound that stands for none
 
