@@ -62,7 +62,7 @@ def test_a_new_pickle_names_no_private_module(sets):
 
 
 def test_a_stored_reachable_set_with_curved_terms():
-    """X0 / 4 plus one and a half unit discs, where X0 is the box [0, 8] × [-8, 8]."""
+    """The box [0, 2] × [-2, 2] plus a disc of radius 1.5, from `continuous_reachable_sets`."""
     S = pickle.loads(FIRST_LAYOUT.with_name("sum_of_images.pickle").read_bytes())
     np.testing.assert_allclose(S.support([[1, 0], [-1, 0], [3, 4]])[0], [3.5, 1.5, 21.5])
     assert (2 * S).contains([6.9, 4]) and not S.contains([3.5, 2.5])

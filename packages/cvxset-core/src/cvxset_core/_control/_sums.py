@@ -17,7 +17,7 @@ Term = tuple[Array, Union[BaseSet, None]]
 class SumOfImages(BaseSet):
     """center ⊕ Σ M S, over each term (matrices, S) and each of its matrices M. No S is empty or unbounded.
 
-    Pickles hold this class by its name in ``_superposition`` or here, and its first two attributes.
+    Pickles hold this class by its name in ``_superposition``, and its attributes.
     """
 
     def __init__(self, center: Array, terms: list[Term], polyhedral: bool = False) -> None:

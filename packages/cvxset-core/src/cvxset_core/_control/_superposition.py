@@ -19,6 +19,8 @@ from .._sets import BaseSet
 from ._sums import SumOfImages, Term
 from ._system import Channel
 
+SumOfImages.__module__ = __name__  # the name under which it is pickled
+
 _LONGEST_BLOCK = 256
 _KEPT_ENTRIES = 1 << 22
 _REMEMBERED_DIRECTIONS = 32

@@ -1,4 +1,4 @@
-"""The mathematics of polyhedra, as plain functions on rows and points. Nothing here keeps any state."""
+"""The mathematics of polyhedra on rows and points: plain functions, and solvers that stay warm. It knows of no set."""
 
 from . import _cdd_format as cdd_format
 from . import _cddlib as cddlib
