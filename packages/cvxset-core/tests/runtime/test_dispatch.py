@@ -3,6 +3,8 @@
 import importlib
 import runpy
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
 from pathlib import Path
 from types import SimpleNamespace
@@ -28,6 +30,7 @@ plus_outer.b.b = stranger:exact
 minus.a.b = stranger:exact
 product.a.b = stranger:absent
 product.any.any = stranger:general
+load.slow = slow_stranger.rules:load
 """
 MODULE = """
 ANSWER = 42
@@ -94,6 +97,22 @@ def test_a_rule_that_fails_to_load_is_passed_over_with_one_warning():
     with pytest.warns(RuntimeWarning, match="stranger:absent") as caught:
         assert _dispatch.apply("product", A(), B()) == _dispatch.apply("product", A(), B()) == ("general", "a", "b")
     assert len(caught) == 1
+
+
+def test_a_rule_loads_while_another_thread_imports_its_package(tmp_path, monkeypatch):
+    gate = SimpleNamespace(started=threading.Event())
+    monkeypatch.setitem(sys.modules, "gate", gate)
+    package = tmp_path / "slow_stranger"
+    package.mkdir()
+    lines = ["import gate, time", "NAME = 'slow'", "gate.started.set()", "time.sleep(0.2)", "from .rules import load"]
+    (package / "__init__.py").write_text("\n".join(lines))
+    (package / "rules.py").write_text("from slow_stranger import NAME\nload = NAME.upper")
+    importlib.invalidate_caches()
+    _dispatch.registered(_dispatch.OPERATIONS)
+    with ThreadPoolExecutor(1) as pool:
+        imported = pool.submit(importlib.import_module, "slow_stranger")
+        assert gate.started.wait(60)
+        assert _dispatch.unary("load", "slow")() == imported.result().load() == "SLOW"
 
 
 def test_a_module_is_imported_only_when_its_rule_is_needed():

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import warnings
 from functools import cache
+from importlib import import_module
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any, Callable
 
 from .._errors import OperandError
@@ -50,11 +52,21 @@ def registered(group: str) -> dict[str, list[EntryPoint]]:
     return found
 
 
+def _import_from_the_top(module: str) -> None:
+    """Import each package on a module's path in turn, which waits for any thread that is still importing it.
+
+    Python would start on the module at once. Two threads can then need each other's modules, and get half of one.
+    """
+    for path in accumulate(module.split("."), "{}.{}".format):
+        import_module(path)
+
+
 @cache
 def load(group: str, name: str) -> Any:
     """The object registered under a name, or None. One that fails to load is passed over with a warning."""
     for entry in registered(group).get(name, ()):
         try:
+            _import_from_the_top(entry.module)
             return entry.load()
         except Exception as error:
             message = f"The entry point {name} = {entry.value} of {group} failed to load, and is ignored: {error!r}"
