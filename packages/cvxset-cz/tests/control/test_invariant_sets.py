@@ -58,3 +58,11 @@ def test_disturbances_of_a_subclass_with_a_constructor_of_its_own():
     S = minimal_invariant_set(0.5 * np.eye(2), Gust(3), 1e-3)
     np.testing.assert_allclose(bounds(S), [-6, 0, 6, 0], atol=1e-3)
     assert S.contains([6, 0])
+
+
+@pytest.mark.parametrize("n", [2, 3])
+def test_no_input_keeps_a_disturbed_state_on_one_point(n):
+    point, U, W = (ConstrainedZonotope(c=np.zeros(n), h=h) for h in (0, 1, 0.1))
+    assert cvxset.safe_inputs(np.zeros(n), point, np.eye(n), None, U, W).is_empty
+    calm = cvxset.safe_inputs(np.full(n, 0.5), point, np.eye(n), None, U, 0 * W)
+    np.testing.assert_allclose(bounds(calm), -0.5)

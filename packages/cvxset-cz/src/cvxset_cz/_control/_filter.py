@@ -128,7 +128,7 @@ def filter_by_programs(S: ConstrainedZonotope, system: LinearSystem, method: str
     target, no_offset, scale = S._region().lift, np.zeros((1, S.dim)), S._frame().scale
     if disturbance is None:
         return Filter(_ByPrograms(target, no_offset, scale, B, U))
-    most = (_MOST_VARIABLES_ASKED if method == "exact" else _MOST_VARIABLES) // target.latent_dim
+    most = (_MOST_VARIABLES_ASKED if method == "exact" else _MOST_VARIABLES) // max(target.latent_dim, 1)
     corners = None if method == "inner" else _corners(disturbance, most)
     if corners is not None:
         return Filter(_ByPrograms(target, corners, scale, B, U))
