@@ -5,6 +5,7 @@ import pytest
 
 from cvxset_core._halfspaces import Rows, irredundant
 from cvxset_core._numerics import Frame
+from cvxset_core._solvers import has_compiled_nnls
 
 linprog = pytest.importorskip("scipy.optimize").linprog
 pytest.importorskip("highspy")
@@ -47,3 +48,17 @@ def test_rows_that_each_nearly_imply_the_next_do_not_loosen_the_set(n):
     kept = irredundant(Rows.of(A, b).normalized(), frame_of_cube(n))
     assert len(kept) == 2 * n + 1
     assert b[kept[-1]] == pytest.approx(1.9, abs=2e-8)
+
+
+@pytest.mark.skipif(not has_compiled_nnls(), reason="the hull takes the place of the proofs with this SciPy")
+@pytest.mark.parametrize("step", [1e-6, 1e-5, 1e-4])
+def test_a_limit_on_a_finely_sampled_output_is_kept_to_the_tolerance(step):
+    """The rows c exp(F t) x <= 1 lie on a curve, where many are too close to call."""
+    n, rng = 8, np.random.default_rng(3)
+    F, c = rng.normal(size=(n, n)), rng.normal(size=n)
+    curve = [c @ np.linalg.matrix_power(np.eye(n) + step * (F - F.T), k) for k in range(60)]
+    rows = Rows.of(np.vstack([curve, np.eye(n), -np.eye(n)]), np.ones(60 + 2 * n)).normalized()
+    kept = rows.take(irredundant(rows, frame_of_cube(n)))
+    for normal, bound in zip(rows.A[:60:3], rows.b[:60:3]):
+        height = -linprog(-1e4 * normal, 1e4 * kept.A, 1e4 * kept.b, bounds=(None, None)).fun / 1e4
+        assert height <= bound * (1 + 1e-8)

@@ -9,12 +9,11 @@ from .._numerics import ROUNDING, Array, Indices, Mask, blocks
 from .._solvers import LinearProgram
 
 _EVIDENT_PAIRS = 1 << 24  # of a direction and a point
-_LONGEST_POLAR_POINT = (
-    1e6  # bounds the programs; the facets of a round set are far further than its inverse from the origin
-)
+#: Bounds the programs. The facets of a round set are far further than its inverse from the origin.
+_LONGEST_POLAR_POINT = 1e6
 
 
-def _farthest(points: Array, directions: Array, tol: float) -> Indices:
+def farthest_vertices(points: Array, directions: Array, tol: float) -> Indices:
     """A vertex that is extreme along each direction. Ties go to the longest point, which is in no face's interior."""
     lengths = np.einsum("ij,ij->i", points, points)
     found = []
@@ -29,7 +28,7 @@ def evident_vertices(points: Array, tol: float) -> Indices:
     """Some of the vertices, without an LP: those extreme along the normals of the points' ellipsoid of inertia."""
     normals = points @ np.linalg.pinv(points.T @ points, hermitian=True)
     outermost = np.argsort(-np.einsum("ij,ij->i", normals, points))[: _EVIDENT_PAIRS // len(points) + 1]
-    return _farthest(points, normals[outermost], tol)
+    return farthest_vertices(points, normals[outermost], tol)
 
 
 def clarkson(points: Array, tol: float) -> Indices:
@@ -53,7 +52,7 @@ def clarkson(points: Array, tol: float) -> Indices:
                 inside[i] = True
                 inside |= _in_simplex(known[known @ solution.x >= 1 - tol], points, ~inside, tol)
                 continue
-            is_vertex[_farthest(points, solution.x[None], tol / 2)] = True
+            is_vertex[farthest_vertices(points, solution.x[None], tol / 2)] = True
             misses += 1
             if misses > max(dim, len(known) // 8):
                 break

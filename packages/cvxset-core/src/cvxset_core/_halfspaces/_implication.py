@@ -38,15 +38,19 @@ class _Cone:
             self._columns[distance] = np.ascontiguousarray(unit_rows(rows, np.zeros(len(rows)))[0].T)
         return self._columns[distance]
 
-    def proves(self, c: Array, d: float, usable: Mask | None = None) -> bool | None:
-        """Whether c x <= d follows from the usable rows. None if it seems to, but these units hide a coefficient."""
+    def combination(self, c: Array, d: float, usable: Mask | None) -> tuple[Array, Array, Array]:
+        """The usable rows as columns, (c, d) as the target, and the weights that bring them nearest to it."""
         c = c * self.lengths
         size = float(np.hypot.reduce(c))
         distance = 16.0 ** round(np.log2(max(abs(d) / size, 1.0)) / 4) if size else abs(d)
         columns, target = self.columns(distance), np.append(c, d / distance) / (size or 1.0)
         if usable is not None:
-            columns = columns * np.append(usable, True)
-        weights = nonnegative_least_squares(columns, target)
+            columns = columns.compress(np.append(usable, True), axis=1)
+        return columns, target, nonnegative_least_squares(columns, target)
+
+    def proves(self, c: Array, d: float, usable: Mask | None = None) -> bool | None:
+        """Whether c x <= d follows from the usable rows. None if it seems to, but these units hide a coefficient."""
+        columns, target, weights = self.combination(c, d, usable)
         if np.abs(columns @ weights - target).max() > _TILT or weights.sum() > _MOST_WEIGHT:
             return False
         weights[weights < ROUNDING] = 0.0
@@ -54,7 +58,7 @@ class _Cone:
         return True if (np.abs(columns @ weights - target) <= allowed).all() else None
 
 
-class _Prover:
+class Prover:
     """Proofs from rows about the origin, in the units that they and the rows in question suggest."""
 
     def __init__(self, rows: Rows, asked: Rows) -> None:
@@ -65,8 +69,14 @@ class _Prover:
         verdict = self.cones[0].proves(c, d, usable)
         return bool(self.cones[1].proves(c, d, usable) if verdict is None else verdict)
 
+    def way_out(self, c: Array, d: float, usable: Mask) -> Array:
+        """Where there is no proof, its residual: a direction in which c x <= d is broken before any usable row."""
+        columns, target, weights = self.cones[0].combination(c, d, usable)
+        return np.asarray((target - columns @ weights)[:-1] * self.cones[0].lengths)
 
-def _loosened(rows: Rows, tol: float) -> Array:
+
+def loosened(rows: Rows, tol: float) -> Array:
+    """The bounds, moved out by their error and by ``tol`` of their distance from the origin."""
     return rows.b + tol * np.abs(rows.b) + rows.error
 
 
@@ -85,8 +95,8 @@ def implied(rows: Rows, asked: Rows, tol: float = STRUCTURE, every: bool = False
 
     With ``every`` the search ends at the first that does not.
     """
-    prover = _Prover(rows, asked)
-    bounds = _loosened(asked, tol)
+    prover = Prover(rows, asked)
+    bounds = loosened(asked, tol)
     found = np.zeros(len(asked.b), dtype=bool)
     cone = prover.cones[0]
     C, d = unit_rows(asked.A * cone.lengths, bounds)
@@ -102,14 +112,11 @@ def implied(rows: Rows, asked: Rows, tol: float = STRUCTURE, every: bool = False
     return found
 
 
-def essential(rows: Rows, tol: float = STRUCTURE, sure: Mask | None = None) -> Mask:
-    """Rows that describe a set near the origin, none of which the others imply. Of equal rows the first stays.
-
-    Those that are ``sure`` to be facets are kept without a test.
-    """
-    prover, bounds, kept = _Prover(rows, rows), _loosened(rows, tol), np.ones(len(rows.b), dtype=bool)
-    mirrors = _mirrors(rows) if sure is None else None
-    for i in np.flatnonzero(kept if sure is None else ~sure)[::-1]:
+def essential(rows: Rows) -> Mask:
+    """Rows that describe a set near the origin, none of which the others imply. Of equal rows the first stays."""
+    prover, bounds, kept = Prover(rows, rows), loosened(rows, STRUCTURE), np.ones(len(rows.b), dtype=bool)
+    mirrors = _mirrors(rows)
+    for i in range(len(kept))[::-1]:
         j = i if mirrors is None else mirrors[i]
         if j <= i:
             kept[i] = kept[j] = False

@@ -9,10 +9,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._enumeration import PLANE_MARGIN, evident_vertices, extreme_points
+from .._enumeration import PLANE_MARGIN, evident_vertices, extreme_points, farthest_vertices
 from .._numerics import Array, Frame, Indices, Mask, row_norms
 from .._solvers import has_compiled_nnls
-from ._implication import essential, implied
+from ._implication import Prover, essential, implied, loosened
 from ._rows import Rows
 from ._units import axis_lengths
 
@@ -41,27 +41,24 @@ def irredundant(rows: Rows, frame: Frame | None = None, bounded: bool = True, fe
     if not bounded:
         return _by_hull_with_origin(polar_points, frame.local_rounding)
     if rows.dim > _HULL_RANK and has_compiled_nnls():
-        found = _by_checked_proofs(rows.normalized(), polar_points, PLANE_MARGIN * frame.resolution)
-        if found is not None:
-            return found
+        return _by_proofs(rows.normalized(), polar_points, PLANE_MARGIN * frame.resolution)
     return np.sort(extreme_points(polar_points, frame.resolution))
 
 
-def _by_checked_proofs(rows: Rows, polar_points: Array, tol: float) -> Indices | None:
-    """Rows that imply each of the others to the tolerance, found from the facets that are evident without a solver.
+def _by_proofs(rows: Rows, polar_points: Array, tol: float) -> Indices:
+    """The facets of a bounded set by Clarkson's method (1994), with a proof in the place of each linear program.
 
-    A proof may lean on a row that goes later, and along a chain of such rows the tolerances add up. None if they have.
+    A row is proved from the facets found so far, or else shows the way to another. No proof leans on a row that goes,
+    so tolerances do not add up. A row stays if it has no proof, and its way out is too close to call.
     """
-    sure = np.zeros(len(rows.b), dtype=bool)
-    sure[evident_vertices(polar_points, tol)] = True
-    candidates = sure.copy()
-    if not sure.all():
-        candidates[~sure] = ~implied(rows.take(sure), rows.take(~sure), tol)
-    kept = candidates.copy()
-    kept[candidates] = essential(rows.take(candidates), tol, sure[candidates])
-    dropped = candidates & ~kept
-    if dropped.any() and not implied(rows.take(kept), rows.take(dropped), tol, every=True).all():
-        return None
+    prover, bounds = Prover(rows, rows), loosened(rows, tol)
+    kept = np.zeros(len(bounds), dtype=bool)
+    kept[evident_vertices(polar_points, tol)] = True
+    for i in np.argsort(rows.b, kind="stable"):
+        while not kept[i] and not prover.proves(rows.A[i], bounds[i], kept):
+            way_out = prover.way_out(rows.A[i], bounds[i], kept)
+            facet = farthest_vertices(polar_points, way_out[None], tol / 2)[0]
+            kept[i if kept[facet] else facet] = True
     return np.flatnonzero(kept)
 
 
