@@ -72,7 +72,9 @@ class Prover:
     def way_out(self, c: Array, d: float, usable: Mask) -> Array:
         """Where there is no proof, its residual: a direction in which c x <= d is broken before any usable row."""
         columns, target, weights = self.cones[0].combination(c, d, usable)
-        return np.asarray((target - columns @ weights)[:-1] * self.cones[0].lengths)
+        residual, used = target - columns @ weights, np.linalg.qr(columns[:, weights > 0])[0]
+        residual -= used @ (residual @ used)  # a small residual is largely rounding error along the rows in use
+        return np.asarray(residual[:-1] * self.cones[0].lengths)
 
 
 def loosened(rows: Rows, tol: float) -> Array:
