@@ -66,3 +66,9 @@ def test_a_row_is_new_unless_its_normal_bound_and_sense_are_all_known(rows):
 def test_tidying_keeps_a_row_that_no_point_meets():
     tidy = Rows.of(np.array([[3.0, 4], [0, 0], [0, 0], [1, 0]]), np.array([10.0, 1, -1, np.inf])).tidied()
     assert tidy.A.tolist() == [[0.6, 0.8], [0, 0]] and tidy.b.tolist() == [2, -1]
+
+
+def test_a_product_with_a_box_holds_the_pairs_of_their_points(rows):
+    pairs = rows.cartesian_product(Rows.box(np.array([-1.0, 2]), np.array([1.0, np.inf])))
+    for y, in_box in [((-1, 2), True), ((1, 9), True), ((2, 2), False), ((0, 1), False)]:
+        assert (met(pairs, np.hstack([GRID, np.tile(y, (len(GRID), 1))])) == INSIDE & in_box).all()

@@ -353,9 +353,7 @@ class Hooks(BaseSet):
         local, frame = self._facets_at_hand(), self._frame()
         if local is None:
             return None
-        A, b = frame.halfspaces_to_world(*local)
-        Ae, be = frame.equalities()
-        return np.vstack([A, Ae, -Ae]), np.concatenate([b, be, -be])
+        return Rows.of(*frame.halfspaces_to_world(*local), *frame.equalities()).inequalities()
 
     def _known_vertices(self) -> Array | None:
         if self._data.G.any():

@@ -20,7 +20,6 @@ from ._operations import (
     is_point,
     minkowski_sum,
     pontryagin_difference,
-    product_rows,
     refuse_vast_sum,
     section,
 )
@@ -56,7 +55,7 @@ def product(X: Polytope, Y: Polytope) -> Polytope:
     """The Cartesian product."""
     P, Q = X._description, Y._description
     if (P.is_sparse or Q.is_sparse) and P.has_cheap_rows() and Q.has_cheap_rows():
-        return X._of(from_rows(product_rows(P.sparse_rows(), Q.sparse_rows())))
+        return X._of(from_rows(P.sparse_rows().cartesian_product(Q.sparse_rows())))
     return Polytope._of(cartesian_product(P, Q))
 
 

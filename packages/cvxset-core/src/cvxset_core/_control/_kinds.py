@@ -42,8 +42,7 @@ class ControlRules:
 
     def box(self, U: Any, lower: Array, upper: Array) -> BaseSet:
         """A box that lies within U, in its class."""
-        sides = Rows.of(np.vstack([np.eye(U.dim), -np.eye(U.dim)]), np.append(upper, -lower))
-        return cast(BaseSet, U._cut(sides.tidied()))
+        return cast(BaseSet, U._cut(Rows.box(lower, upper).tidied()))
 
     def restated(self, X: Any, S: BaseSet) -> BaseSet:
         """A new, non-empty subset S of X in X's class, in data that does not grow with the work that made it."""

@@ -26,7 +26,7 @@ def halfspaces(name: str, S: BaseSet) -> tuple[Array, Array]:
     frame = S._frame()
     Ae, be = frame.equalities()
     A, b = frame.halfspaces_to_world(S._hull().A, S._hull().b) if frame.rank else (Ae[:0], be[:0])
-    return np.vstack([A, Ae, -Ae]), np.concatenate([b, be, -be])
+    return Rows.of(A, b, Ae, be).inequalities()
 
 
 def rows_of(name: str, S: BaseSet) -> Rows:

@@ -45,9 +45,8 @@ class Steering:
 
     def pairs(self, states: Rows, target: Rows) -> Rows:
         """The pairs (x, u), for x within ``states``, whose successors are all in the target."""
-        n, axes = self.models.shape[1], np.eye(self.models.shape[2])
         steered = earlier_rows(target, self.models, self.disturbance)
-        return states.preimage(axes[:n]).tidied().joined(self.inputs.preimage(axes[n:]).tidied(), steered)
+        return states.cartesian_product(self.inputs).tidied().joined(steered)
 
     def survey(self, rows: Rows) -> Survey | None:
         """None if no state has an input that keeps it in the set."""

@@ -51,6 +51,12 @@ class Rows(NamedTuple):
         return Rows(Ae, be, np.ones(len(be), bool), np.zeros(len(be)))
 
     @staticmethod
+    def box(lb: Array, ub: Array) -> Rows:
+        """The 2n dense inequalities x <= ub and -x <= -lb, whatever the bounds are."""
+        axes = np.eye(len(lb))
+        return Rows.of(np.vstack([axes, -axes]), np.concatenate([ub, -lb]))
+
+    @staticmethod
     def impossible(dim: int) -> Rows:
         """The single row 0 <= -1."""
         return Rows.of(np.zeros((1, dim)), -np.ones(1))
@@ -126,6 +132,10 @@ class Rows(NamedTuple):
         A = np.zeros(shape)
         A[:, before : before + self.dim] = self.A
         return Rows(A, self.b, self.equal, self.error)
+
+    def cartesian_product(self, other: Rows) -> Rows:
+        """The constraints on the pairs (x, y), for x within these rows and y within the others."""
+        return self.padded(0, other.dim).joined(other.padded(self.dim, 0))
 
     def carrying(self, error: Array) -> Rows:
         """The same rows, on points that have at least this error on each axis."""

@@ -56,8 +56,8 @@ class _Difference(QueryHooks):
 
 def _within_box(X: Representation, Y: Representation, margin: Array) -> Representation:
     """The part of X within a margin of the bounding box of Y."""
-    (lb, ub), axes = Y._bounds(), np.eye(X.dim)
-    return X._cut(Rows.of(np.vstack([axes, -axes]), np.concatenate([ub + margin, margin - lb])))
+    lb, ub = Y._bounds()
+    return X._cut(Rows.box(lb - margin, ub + margin))
 
 
 def overlap(X: Representation, Y: Representation, tol: float) -> bool:

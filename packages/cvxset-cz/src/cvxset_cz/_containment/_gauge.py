@@ -77,8 +77,7 @@ def violated_normal(X: Lift, inner: Lift, margin: float, deadline: float) -> Arr
 
 
 def _latent_interior(X: Lift) -> Interior:
-    axes = np.eye(X.latent_dim)
-    found = interior(Rows.of(np.vstack([axes, -axes]), np.concatenate([X.upper, -X.lower]), X.A.dense(), X.row_upper))
+    found = interior(Rows.box(X.lower, X.upper).joined(Rows.equalities(X.A.dense(), X.row_upper)))
     if found is None:
         raise NumericalError("No latent vector was found for a set that is not empty")
     return found

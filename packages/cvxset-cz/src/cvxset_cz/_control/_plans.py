@@ -84,8 +84,7 @@ def control_invariant_set(system: LinearSystem, steps: int, gain: Array | None, 
     """The set for a system with one model, inputs and constraints, and a stabilising gain if the user gave one."""
     states, inputs, disturbance = cast(BaseSet, system.X), cast(BaseSet, system.U), system.disturbance
     model, n, m = system.models[0], states.dim, inputs.dim
-    axes = np.eye(n + m)
-    limits = rows_of("X", states).preimage(axes[:n]).tidied().joined(rows_of("U", inputs).preimage(axes[n:]).tidied())
+    limits = rows_of("X", states).cartesian_product(rows_of("U", inputs)).tidied()
     push, spread = np.zeros(n), np.zeros((n, 1))
     if disturbance is not None:  # the equilibrium is that of a central disturbance, and the others count from it
         center = disturbance.signals._frame().center
@@ -102,7 +101,7 @@ def control_invariant_set(system: LinearSystem, steps: int, gain: Array | None, 
     lengths = axis_lengths(Rows.joined(*(limits.preimage(lifted @ power).tidied() for power in powers[: n + 1])))[0]
     lengths = np.maximum(np.minimum(lengths, rest.lengths[:n]), tube_radii(np.eye(n), loop, spread))
     units = np.append(lengths, np.maximum(np.abs(lifted[n:]) @ lengths, rest.lengths[n:] / _CAP))
-    limits = limits.joined(Rows.of(np.vstack([axes, -axes]), np.tile(_CAP * units, 2)).tidied())
+    limits = limits.joined(Rows.box(-_CAP * units, _CAP * units).tidied())
     for pushes in (widened(disturbance, _SPARE * lengths), disturbance):  # a flat set has nothing to spare
         found = gilbert_tan(loop[None], limits.preimage(lifted).tidied(), pushes, _MAX_STEPS, _MOST_ROWS, verbose)
         if found is not None:

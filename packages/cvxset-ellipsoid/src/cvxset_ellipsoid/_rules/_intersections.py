@@ -93,8 +93,8 @@ def _part_near(X: Ellipsoid, Y: BaseSet) -> BaseSet:
     half_widths = np.maximum(scale, scale[X._frame().basis.any(axis=1)].min())  # a flat axis gets some room too
     # The cut is made in the box's own units, where no side of it looks like a stand-in for infinity.
     unit, zero = 2.0 ** np.round(np.log2(half_widths)), np.zeros(X.dim)
-    sides = np.concatenate([(half_widths + X._c) / unit, (half_widths - X._c) / unit])
-    part = Y._affine_map(axes / unit, zero)._cut(Rows.of(np.vstack([axes, -axes]), sides))
+    box = Rows.box((X._c - half_widths) / unit, (X._c + half_widths) / unit)
+    part = Y._affine_map(axes / unit, zero)._cut(box)
     return part._affine_map(axes * unit, zero)
 
 

@@ -70,7 +70,7 @@ def truncated_interior(given: Rows) -> Interior | None:
     The rows are the set's own, without those that cut the part out.
     """
     A, b, Ae, be = given.split()
-    (m, n), error = A.shape, given.split_error()
+    m, error = len(b), given.split_error()
     rows, sides = np.vstack([A, Ae, -Ae]), np.concatenate([b, be, -be])
     errors, sparse = np.concatenate([error, error[m:]]), _significant(rows)
     used = rows.any(axis=1)
@@ -98,8 +98,7 @@ def truncated_interior(given: Rows) -> Interior | None:
     # A bound like x >= 1e-17 is what a turn has left of a zero, and an axis of that length would count as flat.
     largest = max(half.max(), np.abs(point).max())
     half = np.where(half <= SOLUTION * largest, np.maximum(half, min(largest, 1.0)), half)
-    box = Rows.of(np.vstack([np.eye(n), -np.eye(n)]), np.concatenate([half + point, half - point]))
-    found = interior(given.joined(box), point)
+    found = interior(given.joined(Rows.box(point - half, point + half)), point)
     if found is None:
         return None
     own = (found.rows >= 0) & (found.rows < m)

@@ -79,7 +79,7 @@ def _few_facets(Z: SumOfImages, A: Array, disturbance: Channel, spare: float, ga
     n = len(A)
     pushes = widened(disturbance, np.full(n, spare))  # so that rounding cannot undo invariance
     directions, rng = np.vstack([np.eye(n), Z._frame().inverse]), np.random.default_rng(0)
-    rows = Rows.of(np.empty((0, n)), np.empty(0)).tidied()
+    rows = Rows.of(np.empty((0, n)), np.empty(0))
     for _ in range(_ROUNDS):
         H = np.vstack([directions, -directions])
         heights = Z._support(H)[0]

@@ -4,4 +4,4 @@ from ._elimination import eliminated, with_facets_only
 from ._images import is_point, linear_image, preimage, section, translate
 from ._large import nearest_pair, refuse_vast_sum, unproved_rows, witness_by_rows
 from ._simplify import simplified
-from ._sums import cartesian_product, closed_hull, minkowski_sum, pontryagin_difference, product_rows
+from ._sums import cartesian_product, closed_hull, minkowski_sum, pontryagin_difference

@@ -119,13 +119,8 @@ def _high_dimensional_sum(first: Description, second: Description) -> Descriptio
     return shadow(pairs, np.tile(np.eye(first.dim), 2), pairs._support)
 
 
-def product_rows(first: Rows, second: Rows) -> Rows:
-    """The constraints on the pairs (x, y)."""
-    return first.padded(0, second.dim).joined(second.padded(first.dim, 0))
-
-
 def _product_by_rows(first: Description, second: Description) -> Description:
-    return from_rows(product_rows(first.any_rows(), second.any_rows()))
+    return from_rows(first.any_rows().cartesian_product(second.any_rows()))
 
 
 def cartesian_product(first: Description, second: Description) -> Description:
