@@ -10,6 +10,8 @@ The rows here are dense inequalities, as `Rows.tidied` gives them.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._numerics import ROUNDING, SOLUTION, STRUCTURE, Array, Indices, Mask, blocks, unit_rows
@@ -19,6 +21,14 @@ from ._units import FAR, MOST_RATIO, axis_lengths, spans_scales
 
 _TILT = STRUCTURE / 100  # the angle under which two normals are the same
 _MOST_WEIGHT = 1e6  # larger multipliers could prove anything from the rounding error of opposite rows
+
+
+class _Combination(NamedTuple):
+    """Rows as columns, the row in question as the target, and the weights >= 0 that bring them nearest to it."""
+
+    columns: Array
+    target: Array
+    weights: Array
 
 
 class _Cone:
@@ -38,22 +48,22 @@ class _Cone:
             self._columns[distance] = np.ascontiguousarray(unit_rows(rows, np.zeros(len(rows)))[0].T)
         return self._columns[distance]
 
-    def combination(self, c: Array, d: float, usable: Mask | None) -> tuple[Array, Array, Array]:
-        """The usable rows as columns, (c, d) as the target, and the weights that bring them nearest to it."""
+    def combination(self, c: Array, d: float, usable: Mask | None) -> _Combination:
+        """The combination of the usable rows that is nearest to c x <= d."""
         c = c * self.lengths
         size = float(np.hypot.reduce(c))
         distance = 16.0 ** round(np.log2(max(abs(d) / size, 1.0)) / 4) if size else abs(d)
         columns, target = self.columns(distance), np.append(c, d / distance) / (size or 1.0)
         if usable is not None:
             columns = columns.compress(np.append(usable, True), axis=1)
-        return columns, target, nonnegative_least_squares(columns, target)
+        return _Combination(columns, target, nonnegative_least_squares(columns, target))
 
-    def proves(self, c: Array, d: float, usable: Mask | None = None) -> bool | None:
-        """Whether c x <= d follows from the usable rows. None if it seems to, but these units hide a coefficient."""
-        columns, target, weights = self.combination(c, d, usable)
+    def is_proof(self, combination: _Combination) -> bool | None:
+        """Whether the combination gives its target. None if it seems to, but these units hide a coefficient."""
+        columns, target, weights = combination
         if np.abs(columns @ weights - target).max() > _TILT or weights.sum() > _MOST_WEIGHT:
             return False
-        weights[weights < ROUNDING] = 0.0
+        weights = np.where(weights < ROUNDING, 0.0, weights)
         allowed = _TILT * (np.abs(target) + np.append(self.floor, 1.0)) + 4 * ROUNDING * (np.abs(columns) @ weights)
         return True if (np.abs(columns @ weights - target) <= allowed).all() else None
 
@@ -65,13 +75,25 @@ class Prover:
         short, long = axis_lengths(rows.joined(asked))
         self.cones = [_Cone(rows, short, long), _Cone(rows, long, long)]
 
-    def proves(self, c: Array, d: float, usable: Mask | None = None) -> bool:
-        verdict = self.cones[0].proves(c, d, usable)
-        return bool(self.cones[1].proves(c, d, usable) if verdict is None else verdict)
+    def _failure(self, c: Array, d: float, usable: Mask | None) -> _Combination | None:
+        """The nearest combination in the first units, or None if there is a proof in either."""
+        first, second = self.cones
+        nearest = first.combination(c, d, usable)
+        verdict = first.is_proof(nearest)
+        if verdict is None:
+            verdict = second.is_proof(second.combination(c, d, usable))
+        return None if verdict else nearest
 
-    def way_out(self, c: Array, d: float, usable: Mask) -> Array:
-        """Where there is no proof, its residual: a direction in which c x <= d is broken before any usable row."""
-        columns, target, weights = self.cones[0].combination(c, d, usable)
+    def proves(self, c: Array, d: float, usable: Mask | None = None) -> bool:
+        """Whether c x <= d follows from the usable rows."""
+        return self._failure(c, d, usable) is None
+
+    def way_out(self, c: Array, d: float, usable: Mask) -> Array | None:
+        """A direction in which c x <= d is broken before any usable row, or None if they are proved to imply it."""
+        failure = self._failure(c, d, usable)
+        if failure is None:
+            return None
+        columns, target, weights = failure
         residual, used = target - columns @ weights, np.linalg.qr(columns[:, weights > 0])[0]
         residual -= used @ (residual @ used)  # a small residual is largely rounding error along the rows in use
         return np.asarray(residual[:-1] * self.cones[0].lengths)

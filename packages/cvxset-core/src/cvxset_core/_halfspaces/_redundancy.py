@@ -55,8 +55,7 @@ def _by_proofs(rows: Rows, polar_points: Array, tol: float) -> Indices:
     kept = np.zeros(len(bounds), dtype=bool)
     kept[evident_vertices(polar_points, tol)] = True
     for i in np.argsort(rows.b, kind="stable"):
-        while not kept[i] and not prover.proves(rows.A[i], bounds[i], kept):
-            way_out = prover.way_out(rows.A[i], bounds[i], kept)
+        while not kept[i] and (way_out := prover.way_out(rows.A[i], bounds[i], kept)) is not None:
             facet = farthest_vertices(polar_points, way_out[None], tol / 2)[0]
             kept[i if kept[facet] else facet] = True
     return np.flatnonzero(kept)
