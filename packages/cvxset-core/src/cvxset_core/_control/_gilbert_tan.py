@@ -54,11 +54,8 @@ def gilbert_tan(
         drift = ROUNDING * np.abs(steady) @ (np.abs(center) + np.abs(A) @ np.abs(center))
         rows = rows._replace(error=rows.error + np.abs(rows.A) @ drift)
         if len(models) == 1:  # count from it, so that a row through it stays so however its descendants fade
-            origin, center, disturbance = (
-                center,
-                origin,
-                disturbance._replace(signals=disturbance.signals.minus(middle)),
-            )
+            origin, center = center, origin
+            disturbance = disturbance._replace(signals=disturbance.signals.minus(middle))
     given = rows if settled is None else settled.joined(rows)
     parts, newest = [given.about(origin)], rows.about(origin)
     with progress(verbose, label="steps") as bar:

@@ -18,9 +18,9 @@ def _with_inputs(S: BaseSet, stage: Stage, X: BaseSet | None, method: str | None
     if stage.pushes is None:
         return S
     swept = None if stage.zonotope is None else rules_of(S).swept(S, stage, X, limit)
-    return (
-        cast(BaseSet, S._absorbing("plus", stage.pushes, method)) if swept is None else S._derived(swept, stage.pushes)
-    )
+    if swept is not None:
+        return S._derived(swept, stage.pushes)
+    return cast(BaseSet, S._absorbing("plus", stage.pushes, method))
 
 
 def successor(S: BaseSet, stage: Stage, X: BaseSet | None, method: str | None, limit: int) -> BaseSet:

@@ -138,9 +138,8 @@ def _checked(points: Array, hull: Any, tol: float) -> Triangulation:
     except NumericalError:
         volumes = _signed_volumes(points, cells, hull.neighbors)
         check_closure(volumes, centers, polar_points, tol)
-    is_first = np.append(
-        True, (polar_points[1:] != polar_points[:-1]).any(axis=1)
-    )  # the cells of a merged facet are adjacent
+    # The cells of a merged facet are adjacent.
+    is_first = np.append(True, (polar_points[1:] != polar_points[:-1]).any(axis=1))
     polar_points = polar_points[is_first]
     found = contacts(polar_points, points, tol)
     if found.slack.min() < -tol / 2:

@@ -148,9 +148,8 @@ def with_halfspaces(X: CGRep, A: Array, b: Array, keep_touching: bool = False, e
     half_widths, error = np.abs(rows).sum(axis=1), np.hypot(_row_errors(X, A, b), error)
     if (rhs + half_widths < -(STRUCTURE * half_widths + 2 * error)).any():
         return empty(len(X.c))
-    cuts = (rhs < (1 + STRUCTURE) * half_widths + error if keep_touching else rhs < half_widths - error) & (
-        half_widths > error
-    )
+    farthest = (1 + STRUCTURE) * half_widths + error if keep_touching else half_widths - error
+    cuts = (rhs < farthest) & (half_widths > error)
     if not cuts.any():
         return X
     outwards = _LIKELY * error * (cuts & (error >= _NOTICED * half_widths))

@@ -194,9 +194,8 @@ def _meet_halfspaces(E: Ellipsoid, Y: BaseSet, exact: bool) -> _Meeting:
     if (room < -half_widths * (1 + resolution) - frame.resolution).any():
         return Ellipsoid._from_pair(None, E.dim)
     level = half_widths <= STRUCTURE / 4 * row_norms(facets @ frame.inverse * E._frame().scale_beside(frame))
-    level |= half_widths <= frame.resolution * np.linalg.norm(
-        frame.inverse @ E._G
-    )  # the facet's own tilt is that uncertain
+    # The facet's own tilt is that uncertain.
+    level |= half_widths <= frame.resolution * np.linalg.norm(frame.inverse @ E._G)
     cutting = (room < half_widths * (1 - SOLUTION)) & ~level
     if not cutting.any():
         return E

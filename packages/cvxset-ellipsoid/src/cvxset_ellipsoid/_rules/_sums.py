@@ -107,9 +107,8 @@ def _difference(X: Ellipsoid, Y: BaseSet, inner: bool) -> Ellipsoid:
         return Ellipsoid._from_pair(None, X.dim)
     frame, other, args = X._frame(), Y._frame(), X._chosen("sdp") or Y._chosen("sdp")
     allowed = frame.resolution * row_norms(frame.normals * frame.scale_beside(other))
-    if (
-        row_norms(frame.normals @ other.basis) > allowed + np.abs(frame.normals) @ (frame.rounding + other.rounding)
-    ).any():
+    rounding = np.abs(frame.normals) @ (frame.rounding + other.rounding)
+    if (row_norms(frame.normals @ other.basis) > allowed + rounding).any():
         return Ellipsoid._from_pair(None, X.dim)  # Y is not parallel to X's affine hull
     if not frame.rank or not other.rank:
         return X._translate(-other.center)
