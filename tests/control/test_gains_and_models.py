@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
 
 from cvxset import (
     ConstrainedZonotope,
@@ -12,26 +11,13 @@ from cvxset import (
     maximal_invariant_set,
 )
 
+from oracles import tops, unrolled
+
 pytestmark = pytest.mark.filterwarnings("ignore::cvxset.StandInWarning")
 
 A, B, K = np.array([[1.0, 1.0], [0.0, 1.0]]), np.array([[0.5], [1.0]]), np.array([[-0.4, -0.9]])
 U = Polytope(lb=-1, ub=1)
 CLASSES = pytest.mark.parametrize("Set", [Polytope, ConstrainedZonotope])
-
-
-def tops(directions, H, h):
-    """The maxima over H x <= h, by plain linear programs. Rows beyond 1e6 count as none."""
-    near = np.abs(h) < 1e6
-    found = [linprog(-np.array(d), H[near], h[near], bounds=(None, None)) for d in directions]
-    return np.array([-one.fun if one.status == 0 else np.inf for one in found])
-
-
-def unrolled(models, H, h, steps):
-    """The limits H x <= h along every sequence of models of up to this length."""
-    rows = [np.array(H, dtype=float)]
-    for _ in range(steps):
-        rows.append(np.vstack([rows[-1] @ M for M in models]))
-    return np.vstack(rows), np.tile(h, sum(map(len, rows)) // len(h))
 
 
 @CLASSES

@@ -15,16 +15,15 @@ from cvxset import (
     minimal_invariant_set,
 )
 
+from comparisons import bounds
+from shapes import rotation
+
 A = np.array([[1.0, 1.0], [0.0, 1.0]])
 B = np.array([[0.5], [1.0]])
 LOOP = A + B @ [[-0.4, -0.9]]
 ANGLES = np.linspace(0, 2 * np.pi, 360, endpoint=False)
 DIRECTIONS = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
 CLASSES = pytest.mark.parametrize("Set", [Polytope, ConstrainedZonotope])
-
-
-def rotation(angle):
-    return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
 
 
 #: Changes of coordinates x -> M x + v, under which each answer must follow.
@@ -50,10 +49,6 @@ def changed(system, W, M, v):
 def support_before(S, M, v):
     """The support values of S in the old coordinates."""
     return np.einsum("ij,ij->i", DIRECTIONS, (S.extreme(DIRECTIONS @ np.linalg.inv(M)) - v) @ np.linalg.inv(M).T)
-
-
-def bounds(S):
-    return np.concatenate(S.minimum_volume_circumscribing_rectangle())
 
 
 def series_support(system, W, directions, F=None, terms=400):

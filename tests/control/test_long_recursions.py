@@ -7,19 +7,8 @@ import pytest
 
 from cvxset import ConstrainedZonotope, Polytope, reachable_sets
 
-
-def system(n, m=2):
-    rng = np.random.default_rng(n)
-    return 0.98 * np.linalg.qr(rng.normal(size=(n, n)))[0], rng.normal(size=(n, m)), rng.normal(size=(2, n))
-
-
-def peaks(A, X0, channels, rows, steps):
-    found, driven = [], 0.0
-    for _ in range(steps + 1):
-        found.append(X0.support(rows)[0] + driven)
-        driven = driven + sum(U.support(rows @ B)[0] for B, U in channels)
-        rows = rows @ A
-    return np.array(found)
+from oracles import peaks
+from shapes import system
 
 
 @pytest.mark.parametrize("outputs", [True, False])

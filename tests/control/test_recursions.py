@@ -9,15 +9,13 @@ from scipy.optimize import linprog
 import cvxset
 from cvxset import ConstrainedZonotope, Ellipsoid, Polytope, reachable_sets, robust_controllable_sets
 
+from comparisons import bounds
+
 A = np.array([[1, 0.1], [0, 1]])
 B = np.array([[0.005], [0.1]])
 ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False) + 0.1
 DIRECTIONS = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
 CLASSES = pytest.mark.parametrize("Set", [Polytope, ConstrainedZonotope])
-
-
-def bounds(S):
-    return np.concatenate(S.minimum_volume_circumscribing_rectangle())
 
 
 def as_polytope(S):

@@ -7,6 +7,9 @@ import pytest
 
 from cvxset import ConstrainedZonotope, Ellipsoid, Polytope, load, robust_controllable_sets, save
 
+from comparisons import assert_box
+from shapes import turn
+
 SEGMENTS = {
     "rows": lambda: Polytope(A=[[1, 0], [-1, 0]], b=[1, 0], Ae=[0, 1], be=10.1),
     "box": lambda: Polytope(lb=[0, 10.1], ub=[1, 10.1]),
@@ -14,16 +17,6 @@ SEGMENTS = {
     "zonotope": lambda: ConstrainedZonotope(G=[[0.5], [0]], c=[0.5, 10.1]),
     "ellipsoid": lambda: Ellipsoid(G=[[0.5], [0]], c=[0.5, 10.1]),
 }
-
-
-def turn(degrees):
-    c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    return np.array([[c, -s], [s, c]])
-
-
-def assert_box(X, lb, ub):
-    assert not X.is_empty
-    np.testing.assert_allclose(X.minimum_volume_circumscribing_rectangle(), [lb, ub], rtol=0, atol=1e-5)
 
 
 @pytest.mark.parametrize("kind", [Polytope, ConstrainedZonotope])

@@ -7,21 +7,8 @@ from numpy import inf
 import cvxset
 from cvxset import ConstrainedZonotope, Ellipsoid, Polytope
 
-
-def strip(half_width=1):
-    return Polytope(lb=[-half_width, -inf], ub=[half_width, inf])
-
-
-def wedge():
-    return Polytope(V=[[1, 1]], R=[[1, 0], [1, 1]])
-
-
-def wedge_by_rows():
-    return Polytope(A=[[0, -1], [-1, 1]], b=[-1, 0])
-
-
-def counts(P):
-    return [len(part) for part in P.generators()]
+from comparisons import counts
+from polyhedra import strip, wedge, wedge_by_rows
 
 
 class Disc:

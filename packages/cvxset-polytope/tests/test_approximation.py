@@ -8,27 +8,7 @@ import pytest
 from cvxset_core import InputError, LimitError, as_set
 from cvxset_polytope import Polytope
 
-
-def cloud(dim, count=12, seed=0):
-    return np.random.default_rng(seed).normal(size=(count, dim))
-
-
-class Oval:
-    """The image of the unit ball, with nothing but the protocol."""
-
-    def __init__(self, G):
-        self.G, self.dim = np.array(G, float), len(G)
-
-    def support(self, eta):
-        u = np.atleast_2d(eta) @ self.G
-        lengths = np.linalg.norm(u, axis=1)
-        return lengths, u / np.where(lengths > 0, lengths, 1)[:, None] @ self.G.T
-
-    def contains(self, x):
-        return np.linalg.norm(np.atleast_2d(x) @ np.linalg.pinv(self.G).T, axis=1) <= 1 + 1e-9
-
-    def affine_map(self, M):
-        return Oval(M @ self.G)
+from shapes import Oval, cloud
 
 
 @pytest.mark.parametrize(

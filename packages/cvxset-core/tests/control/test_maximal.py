@@ -5,15 +5,13 @@ import pytest
 
 from cvxset_core import ConvergenceError, InputError, OperandError, is_invariant, maximal_invariant_set
 
+from shapes import rotation
+
 pytest.importorskip("cvxpy")
 linprog = pytest.importorskip("scipy.optimize").linprog
 
 A, B, K = np.array([[1.0, 1], [0, 1]]), np.array([[0.5], [1]]), np.array([[-0.4, -0.9]])
 DIRECTIONS = np.random.default_rng(0).normal(size=(8, 2))
-
-
-def rotation(angle):
-    return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
 
 
 @pytest.mark.parametrize("sides", [8, 12])

@@ -12,19 +12,13 @@ from cvxset_core._enumeration._hull import convex_hull, extreme_points
 from cvxset_core._enumeration._incidence import maximal_sets
 from cvxset_core._errors import LimitError, NumericalError
 
+from shapes import cross, cube
+
 spatial = pytest.importorskip("scipy.spatial")
 pytest.importorskip("highspy")
 
 BLUR = 1e-9
 TOL = 4 * BLUR
-
-
-def cube(dim):
-    return np.array(list(itertools.product([-1.0, 1.0], repeat=dim)))
-
-
-def cross(dim):
-    return np.vstack([np.eye(dim), -np.eye(dim)])
 
 
 def turned(points):

@@ -5,10 +5,7 @@ import pytest
 
 from cvxset import ConstrainedZonotope
 
-
-def turn(degrees):
-    c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    return np.array([[c, -s], [s, c]])
+from shapes import turn
 
 
 def test_a_row_of_residue_that_touches_does_not_cut():

@@ -11,9 +11,7 @@ from cvxset import (
     minimal_invariant_set,
 )
 
-
-def bounds(S):
-    return np.concatenate(S.minimum_volume_circumscribing_rectangle())
+from comparisons import bounds
 
 
 @pytest.mark.slow

@@ -9,13 +9,10 @@ import pytest
 import cvxset
 from cvxset import ConstrainedZonotope, reachable_sets
 
+from shapes import system
+
 ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False) + 0.1
 DIRECTIONS = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
-
-
-def system(n, m=2):
-    rng = np.random.default_rng(n)
-    return 0.98 * np.linalg.qr(rng.normal(size=(n, n)))[0], rng.normal(size=(n, m)), rng.normal(size=(2, n))
 
 
 def test_reduction_bounds_the_size_and_keeps_its_side(capsys):

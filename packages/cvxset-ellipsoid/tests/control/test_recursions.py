@@ -5,24 +5,13 @@ import pytest
 
 from cvxset import Ellipsoid, reachable_sets, robust_controllable_sets
 
+from oracles import peaks
+from shapes import system
+
 A = np.array([[1, 0.1], [0, 1]])
 B = np.array([[0.005], [0.1]])
 ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False) + 0.1
 DIRECTIONS = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
-
-
-def system(n, m=2):
-    rng = np.random.default_rng(n)
-    return 0.98 * np.linalg.qr(rng.normal(size=(n, n)))[0], rng.normal(size=(n, m)), rng.normal(size=(2, n))
-
-
-def peaks(A, X0, channels, rows, steps):
-    found, driven = [], 0.0
-    for _ in range(steps + 1):
-        found.append(X0.support(rows)[0] + driven)
-        driven = driven + sum(U.support(rows @ B)[0] for B, U in channels)
-        rows = rows @ A
-    return np.array(found)
 
 
 @pytest.mark.slow

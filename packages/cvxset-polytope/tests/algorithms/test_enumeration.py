@@ -15,13 +15,7 @@ from cvxset_core._errors import LimitError, NumericalError, UnboundedSetError
 from cvxset_polytope import Polytope
 from cvxset_polytope._algorithms import _cddlib
 
-
-def cube(dim):
-    return np.array(list(itertools.product([-1.0, 1.0], repeat=dim)))
-
-
-def cross(dim):
-    return np.vstack([np.eye(dim), -np.eye(dim)])
+from shapes import cross, cube
 
 
 def cuts(nodes):

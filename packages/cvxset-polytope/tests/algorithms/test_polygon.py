@@ -6,11 +6,7 @@ from scipy.spatial import ConvexHull, HalfspaceIntersection
 
 from cvxset_polytope._algorithms._polygon import polygon_of_points, polygon_of_rows
 
-
-def random_rows(dim, count, seed=0):
-    rng = np.random.default_rng(seed)
-    A = np.vstack([rng.normal(size=(count, dim)), np.eye(dim), -np.ones(dim)])
-    return A / np.linalg.norm(A, axis=1, keepdims=True), rng.uniform(1, 2, len(A))
+from shapes import random_rows
 
 
 @pytest.mark.parametrize("seed", range(10))

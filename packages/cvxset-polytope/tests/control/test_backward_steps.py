@@ -1,7 +1,5 @@
 """Exact backward sets of polytopes, against one linear program over the states and the whole tree of inputs."""
 
-import itertools
-
 import numpy as np
 import pytest
 from scipy.optimize import linprog
@@ -9,35 +7,8 @@ from scipy.optimize import linprog
 import cvxset
 from cvxset import Polytope, reachable_sets, robust_controllable_sets
 
-
-def furthest(direction, models, T, U, X, steps, noise=((0.0,),)):
-    """The largest direction @ x from which feedback reaches T, with one input for each history of models and noise."""
-    (n, m), branches = models[0][1].shape, list(itertools.product(models, noise))
-    size = n + m * sum(len(branches) ** k for k in range(steps))
-    axes, used, rows = np.eye(size), n, []
-    nodes = [(axes[:n], np.zeros(n))]
-    for _ in range(steps):
-        children = []
-        for x, shift in nodes:
-            u, used = axes[used : used + m], used + m
-            rows += [(U.A @ u, U.b)] + ([] if X is None else [(X.A @ x, X.b - X.A @ shift)])
-            children += [(A @ x + B @ u, A @ shift + w) for (A, B), w in branches]
-        nodes = children
-    rows += [(T.A @ x, T.b - T.A @ shift) for x, shift in nodes]
-    left, right = map(np.concatenate, zip(*rows))
-    best = linprog(-direction @ axes[:n], left, right, bounds=(None, None), options={"presolve": False})
-    assert best.status in (0, 3)
-    return np.inf if best.status else -best.fun
-
-
-def assert_exact(S, *problem, count=6):
-    directions = np.random.default_rng(0).normal(size=(count, S.dim))
-    np.testing.assert_allclose(S.support(directions)[0], [furthest(d, *problem) for d in directions], 1e-6, 1e-7)
-
-
-def plant(n, m, seed=0):
-    rng = np.random.default_rng(seed)
-    return np.eye(n) + 0.2 * rng.normal(size=(n, n)), 0.3 * rng.normal(size=(n, m))
+from oracles import assert_exact
+from shapes import plant
 
 
 @pytest.mark.parametrize("n, m, steps", [(3, 1, 5), (3, 3, 3), (4, 2, 2), (5, 2, 1), (7, 1, 1)])

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from numpy import inf
 from scipy.linalg import solve_discrete_are
-from scipy.optimize import linprog
 
 import cvxset
 from cvxset import (
@@ -14,21 +13,11 @@ from cvxset import (
     minimal_invariant_set,
 )
 
+from comparisons import bounds
+from oracles import top
+from shapes import rotation
+
 A = np.array([[1.0, 1.0], [0.0, 1.0]])
-
-
-def top(direction, A, b):
-    """The support value by linprog."""
-    dual = linprog(b, A_eq=np.transpose(A), b_eq=direction)
-    return dual.fun if dual.status == 0 else inf
-
-
-def rotation(angle):
-    return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
-
-
-def bounds(S):
-    return np.concatenate(S.minimum_volume_circumscribing_rectangle())
 
 
 @pytest.mark.parametrize("n", [2, 3])

@@ -6,12 +6,10 @@ from scipy import sparse
 
 from cvxset import Polytope, reachable_sets, robust_controllable_sets
 
+from comparisons import bounds
+
 A = np.array([[1, 0.1], [0, 1]])
 B = np.array([[0.005], [0.1]])
-
-
-def bounds(S):
-    return np.concatenate(S.minimum_volume_circumscribing_rectangle())
 
 
 def test_entries_are_indexed_by_time():

@@ -13,37 +13,14 @@ import pytest
 from cvxset_core import EmptySetError
 from cvxset_polytope import Polytope
 
+from comparisons import assert_points, h, inside, near
+from shapes import corners
+
 BOX2 = np.array([[1.0, 0], [0, 1], [-1, 0], [0, -1]])
 BOX3 = np.vstack([np.eye(3), -np.eye(3)])
 TRI = np.array([[0.0, 0], [4, 0], [0, 3]])  # area 6, inradius 1, incentre (1, 1)
 TRI_A, TRI_B = np.array([[-1.0, 0], [0, -1], [3, 4]]), np.array([0.0, 0, 12])
 ROT3 = np.array([[1.0, 2, 2], [2, 1, -2], [2, -2, 1]]) / 3  # orthogonal
-
-
-def near(x, rel=1e-6):
-    """Purely relative comparison: pytest's default absolute slack would hide faults at small scale."""
-    return pytest.approx(x, rel=rel, abs=0)
-
-
-def corners(lb, ub):
-    return np.array(list(itertools.product(*zip(lb, ub))), dtype=float)
-
-
-def inside(S, x):
-    return bool(np.all(S.contains(x)))
-
-
-def h(S, d):
-    return float(np.ravel(S.support(d)[0])[0])
-
-
-def assert_points(got, want, tol=1e-6):
-    """The same points, in any order, with no extras."""
-    got, want = np.asarray(got, float), np.asarray(want, float)
-    assert got.shape == want.shape, f"got {len(got)} points, want {len(want)}"
-    D = np.abs(got[:, None] - want[None]).max(axis=2)
-    err = max(D.min(axis=0).max(), D.min(axis=1).max())
-    assert err <= tol, f"points off by {err:.3g}"
 
 
 def exact_polygon(A, b):

@@ -10,11 +10,7 @@ from cvxset_core._solvers import _daqp
 from cvxset_polytope import Polytope
 from cvxset_polytope._descriptions import _hrep
 
-
-def random_rows(dim, count, seed=0):
-    rng = np.random.default_rng(seed)
-    A = np.vstack([rng.normal(size=(count, dim)), np.eye(dim), -np.ones(dim)])
-    return A / np.linalg.norm(A, axis=1, keepdims=True), rng.uniform(1, 2, len(A))
+from shapes import random_rows
 
 
 def disguises(dim):

@@ -12,28 +12,11 @@ from numpy.testing import assert_allclose
 import cvxset
 from cvxset import Polytope
 
+from comparisons import counts
+from polyhedra import friction_cone, strip, wedge, wedge_by_rows
+
 COS_90 = np.cos(np.pi / 2)
 MAP = np.array([500_000.0, 5_000_000.0, 0.0])
-
-
-def strip(half_width=1):
-    return Polytope(lb=[-half_width, -inf], ub=[half_width, inf])
-
-
-def friction_cone():
-    return Polytope(A=[[1, 0, -0.5], [-1, 0, -0.5], [0, 1, -0.5], [0, -1, -0.5]], b=np.zeros(4))
-
-
-def wedge():
-    return Polytope(V=[[1, 1]], R=[[1, 0], [1, 1]])
-
-
-def wedge_by_rows():
-    return Polytope(A=[[0, -1], [-1, 1]], b=[-1, 0])
-
-
-def counts(P):
-    return [len(part) for part in P.generators()]
 
 
 both_wedges = pytest.mark.parametrize("make", [wedge, wedge_by_rows])

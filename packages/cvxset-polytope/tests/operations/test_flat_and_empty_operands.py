@@ -3,43 +3,18 @@
 A link marks a case modelled on a public bug report; the input is our own.
 """
 
-import itertools
-
 import numpy as np
 import pytest
 
 from cvxset_polytope import Polytope
 
+from comparisons import assert_points, h, inside, near
+from shapes import corners
+
 BOX3 = np.vstack([np.eye(3), -np.eye(3)])
 TRI = np.array([[0.0, 0], [4, 0], [0, 3]])  # area 6, inradius 1, incentre (1, 1)
 ROT = np.array([[0.6, -0.8], [0.8, 0.6]])
 ROT3 = np.array([[1.0, 2, 2], [2, 1, -2], [2, -2, 1]]) / 3  # orthogonal
-
-
-def near(x, rel=1e-6):
-    """Purely relative comparison: pytest's default absolute slack would hide faults at small scale."""
-    return pytest.approx(x, rel=rel, abs=0)
-
-
-def corners(lb, ub):
-    return np.array(list(itertools.product(*zip(lb, ub))), dtype=float)
-
-
-def inside(S, x):
-    return bool(np.all(S.contains(x)))
-
-
-def h(S, d):
-    return float(np.ravel(S.support(d)[0])[0])
-
-
-def assert_points(got, want, tol=1e-6):
-    """The same points, in any order, with no extras."""
-    got, want = np.asarray(got, float), np.asarray(want, float)
-    assert got.shape == want.shape, f"got {len(got)} points, want {len(want)}"
-    D = np.abs(got[:, None] - want[None]).max(axis=2)
-    err = max(D.min(axis=0).max(), D.min(axis=1).max())
-    assert err <= tol, f"points off by {err:.3g}"
 
 
 def test_minkowski_sum_with_a_single_point():

@@ -11,9 +11,7 @@ from cvxset_core import InputError, LimitError
 from cvxset_polytope import Polytope
 from cvxset_polytope._operations import _sums
 
-
-def cloud(dim, count=12, seed=0):
-    return np.random.default_rng(seed).normal(size=(count, dim))
+from shapes import Oval, cloud
 
 
 def by_rows(V):
@@ -33,24 +31,6 @@ def turned_box(dim):
 def assert_spans(P, V):
     eta = cloud(P.dim, 30, 99)
     assert P.support(eta)[0] == pytest.approx((eta @ np.transpose(V)).max(axis=1), abs=1e-8)
-
-
-class Oval:
-    """The image of the unit ball, with nothing but the protocol."""
-
-    def __init__(self, G):
-        self.G, self.dim = np.array(G, float), len(G)
-
-    def support(self, eta):
-        u = np.atleast_2d(eta) @ self.G
-        lengths = np.linalg.norm(u, axis=1)
-        return lengths, u / np.where(lengths > 0, lengths, 1)[:, None] @ self.G.T
-
-    def contains(self, x):
-        return np.linalg.norm(np.atleast_2d(x) @ np.linalg.pinv(self.G).T, axis=1) <= 1 + 1e-9
-
-    def affine_map(self, M):
-        return Oval(M @ self.G)
 
 
 FORMS = pytest.mark.parametrize("make", [by_rows, by_points])

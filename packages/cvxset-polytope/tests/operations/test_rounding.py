@@ -7,17 +7,10 @@ import pytest
 
 from cvxset import Polytope, PrecisionWarning
 
+from comparisons import assert_box
+from shapes import turn
+
 UPRIGHT = [[np.cos(np.pi / 2), 0], [0, 1], [1, 0]]  # stands the plane z = 0 up, by a turn of 90° about y
-
-
-def turn(degrees):
-    c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    return np.array([[c, -s], [s, c]])
-
-
-def assert_box(X, lb, ub):
-    assert not X.is_empty
-    np.testing.assert_allclose(X.minimum_volume_circumscribing_rectangle(), [lb, ub], rtol=0, atol=1e-5)
 
 
 def test_an_embedding_does_not_pivot_on_the_cosine_of_a_right_angle():

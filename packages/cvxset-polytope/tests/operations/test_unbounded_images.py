@@ -7,25 +7,10 @@ from scipy.optimize import linprog
 
 from cvxset import Polytope
 
+from oracles import top
+from polyhedra import friction_cone, strip, wedge
+
 COS_90 = np.cos(np.pi / 2)
-
-
-def strip(half_width=1):
-    return Polytope(lb=[-half_width, -inf], ub=[half_width, inf])
-
-
-def friction_cone():
-    return Polytope(A=[[1, 0, -0.5], [-1, 0, -0.5], [0, 1, -0.5], [0, -1, -0.5]], b=np.zeros(4))
-
-
-def wedge():
-    return Polytope(V=[[1, 1]], R=[[1, 0], [1, 1]])
-
-
-def top(direction, A, b):
-    """The support value by linprog."""
-    dual = linprog(b, A_eq=np.transpose(A), b_eq=direction)
-    return dual.fun if dual.status == 0 else inf
 
 
 # Maps and sums.
