@@ -91,7 +91,7 @@ def intersection(X: ConstrainedZonotope, P: Polytope, R: Array | None = None) ->
 
 def preimage_within(P: Polytope, X: ConstrainedZonotope, R: Array) -> BaseSet:
     """{x in P : R x in X}."""
-    if P.is_bounded and not P._description.has_stand_ins():
+    if P.is_bounded and P._stand_in() is None:
         return _rules.intersection(_converted(P), X, R)
     whole: BaseSet = X.preimage(R)
     if isinstance(whole, ConstrainedZonotope):

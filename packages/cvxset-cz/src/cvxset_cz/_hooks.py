@@ -13,22 +13,21 @@ from cvxset_core._enumeration import Hull, convex_hull, local_support, upper_bou
 from cvxset_core._geometry import Membership, rejection
 from cvxset_core._halfspaces import Rows, feasible_region
 from cvxset_core._numerics import (
+    EPS,
     PREDICATE,
     ROUNDING,
     SIZE_LIMIT,
     SOLUTION,
     SOLVER,
-    STAND_IN,
     Array,
     ErrorBound,
     Frame,
     Mask,
     Triplets,
     normalized,
-    tolerance_near_origin,
     unit_rows,
 )
-from cvxset_core._sets import once
+from cvxset_core._sets import once, projection_args
 from cvxset_core._solvers import Attempt, Region, first_proved, one_by_one, prefers_interior_point
 
 from ._algebra import (
@@ -253,21 +252,27 @@ class Hooks(BaseSet):
         return np.add.reduce(eta * vectors, 1), vectors
 
     def _contains_points(self, X: Array, tol: float) -> Mask:
-        inside = self._within(X, tol)
-        extent = self._cached("widest", lambda: 2 * float(self._data.radii.max(initial=0.0)))
-        if extent >= STAND_IN and inside.any():
-            tolerances = np.array([tolerance_near_origin(tol, extent, size) for size in np.abs(X).max(axis=1)])
-            near = inside & (tolerances < tol)
-            if near.any():
-                inside[near] = self._within(X[near], tolerances[near].min())
+        inside, data, hull = self._within(X, tol), self._data, self._interval_hull()
+        if hull.rounding.max(initial=0.0) > PREDICATE:  # the generators hold limits that a solver may not resolve
+            slack = hull.slack_at(X, tol, given=True) + EPS * (np.abs(data.c) + data.radii) + data.error.radii
+            inside &= (np.maximum(data.c - data.radii - X, X - (data.c + data.radii)) <= slack).all(axis=1)
         return inside
+
+    def _interval_hull(self) -> Frame:
+        return self._cached("interval hull", lambda: interval_frame(self._solved))
+
+    def _project(self, X: Array, p: float) -> Array:
+        data = self._data
+        if len(data.b) or np.count_nonzero(data.G, axis=0).max(initial=0) > 1 or projection_args(self, p) is not None:
+            return super()._project(X, p)
+        return np.clip(X, *self._bounds())
 
     def _within(self, X: Array, tol: float) -> Mask:
         data = self._solved
         if self._chosen("lp") is not None or not data.G.any():
             return super()._contains_points(X, tol)
         # The tolerance refers to the set's frame, which costs LPs. This box gives a bound that settles most points.
-        hull = self._cached("interval hull", lambda: interval_frame(data))
+        hull = self._interval_hull()
         system = self._cached("system", lambda: batches.equations(data, stacked(data)))
         large = self._large("system", lambda: stacked(data))
         slack = hull.slack(tol)

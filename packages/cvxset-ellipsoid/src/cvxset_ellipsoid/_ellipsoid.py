@@ -286,11 +286,13 @@ class Ellipsoid(BaseSet):
     def _axes(self) -> tuple[Array, Array, Array]:
         return self._cached("axes", lambda: secular.principal_axes(self._G))
 
-    def _neighbourhood(self, tol: float) -> Neighbourhood:
-        def find() -> Neighbourhood:
-            return Neighbourhood(self._c, self._G, self._frame().slack(max(tol, EPS)))
-
-        return self._cached("neighbourhood", find) if tol == PREDICATE else find()
+    def _neighbourhood(self, tol: float, at: Array | None = None) -> Neighbourhood:
+        """The points within the tolerance of the extent, or within that which holds ``at`` some coordinates."""
+        frame, tol = self._frame(), max(tol, EPS)
+        slack = frame.slack(tol) if at is None else frame.slack_at(at, tol)
+        if tol == PREDICATE and (at is None or (slack == frame.slack(tol)).all()):
+            return self._cached("neighbourhood", lambda: Neighbourhood(self._c, self._G, slack))
+        return Neighbourhood(self._c, self._G, slack)
 
     def _known_empty(self) -> bool:
         return self._void
@@ -321,7 +323,15 @@ class Ellipsoid(BaseSet):
         return self._c - radii, self._c + radii
 
     def _contains_points(self, X: Array, tol: float) -> Mask:
-        return self._neighbourhood(tol).contains(X)
+        if self._frame().scale.max(initial=0.0) <= 1:
+            return self._neighbourhood(tol).contains(X)
+
+        def under_cap(near: Array) -> Mask:
+            inside = self._neighbourhood(tol, np.zeros(self.dim)).contains(near)
+            inside[~inside] = [self._neighbourhood(tol, x).contains(x[None])[0] for x in near[~inside]]
+            return inside
+
+        return self._neighbourhood(tol).contains(X, under_cap)
 
     def _project(self, X: Array, p: float) -> Array:
         if p != 2 or projection_args(self, p) is not None:

@@ -5,23 +5,33 @@ All that is decided here is when a solver that the user has chosen takes the pla
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import partial
 from operator import attrgetter
 from typing import Any, TypeVar
 
 import numpy as np
 
-from cvxset_core import BaseSet, Lift
+from cvxset_core import BaseSet, Lift, NumericalError
 from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import Array, Mask, inverse
 from cvxset_core._runtime import until
 from cvxset_core._sets import projection_args
 from cvxset_core._solvers import first_proved
 
-from ._descriptions import Box, Description, SparseHRep, from_plain, from_rows, to_plain, with_error
+from ._descriptions import Box, Description, SparseHRep, from_plain, from_rows, nearest_pair_of, to_plain, with_error
 from ._old_pickles import upgraded
-from ._operations import linear_image, nearest_pair, preimage, section, translate, unproved_rows, witness_by_rows
-from ._stand_ins import near_limits, stand_in_of
+from ._operations import (
+    is_point,
+    linear_image,
+    nearest_pair,
+    preimage,
+    section,
+    translate,
+    unproved_rows,
+    witness_by_rows,
+)
+from ._stand_ins import stand_in_of
 
 Self = TypeVar("Self", bound="PolytopeHooks")
 
@@ -69,7 +79,8 @@ class PolytopeHooks(BaseSet):
     _carried = _of_the_description("_carried")
     _doubt = _of_the_description("_doubt")
     _bounded = _of_the_description("_bounded")
-    _partial_frame = _of_the_description("_partial_frame")
+    _interior_point = _of_the_description("_interior_point")
+    _loosened_rows = _of_the_description("_loosened_rows")
     _ray = _of_the_description("_ray")
     _certified_membership = _of_the_description("_certified_membership")
     _has_rank = _of_the_description("_has_rank")
@@ -115,15 +126,14 @@ class PolytopeHooks(BaseSet):
         return self._description._bounds() if own else super()._bounds()
 
     def _chebyshev(self) -> tuple[Array, float]:
-        return self._description._chebyshev() if self._chosen("lp") is None else super()._chebyshev()
+        own = self._chosen("lp") is None or not self._bounded()
+        return self._description._chebyshev() if own else super()._chebyshev()
 
     def _contains_points(self, X: Array, tol: float) -> Mask:
         P = self._description
         chosen = self._chosen("lp") is not None and not P.has_rows and P._bounded()
         attempts = [] if chosen else [partial(P.membership, tol=tol)]
-        inside = first_proved(X, attempts, lambda rest: BaseSet._contains_points(self, rest, tol))
-        strict = self._cached("near limits", lambda: near_limits(P))
-        return inside if strict is None else inside & strict(X, tol)
+        return first_proved(X, attempts, lambda rest: BaseSet._contains_points(self, rest, tol))
 
     def _certified_projection(self, X: Array) -> Array | None:
         chosen = self._solver_args and projection_args(self, 2) is not None
@@ -140,9 +150,15 @@ class PolytopeHooks(BaseSet):
 
     def _nearest_pair(self, other: Any, p: float | None) -> tuple[Array, Array] | None:
         sparse = self._sparse("lp", "socp")
-        if sparse is None or not other._has_lift:
+        P, Q = self._description, other._description if isinstance(other, PolytopeHooks) else None
+        if sparse is not None:
+            return nearest_pair(sparse, other, Q, p) if other._has_lift else None
+        if p is None or Q is None or isinstance(Q, SparseHRep) or any(S._chosen("lp", "socp") for S in (self, other)):
             return None
-        return nearest_pair(sparse, other, other._description if isinstance(other, PolytopeHooks) else None, p)
+        if (P.is_vast() or Q.is_vast()) and P.has_cheap_rows() and Q.has_cheap_rows():
+            with suppress(*[NumericalError] * (P._bounded() or Q._bounded())):  # the core then cuts out a bounded part
+                return nearest_pair_of(P.frameless(), Q.source[0] if Q.by_points and is_point(Q) else Q.frameless(), p)
+        return None
 
     def _witness(self, inner: Any, tol: float, deadline: float) -> Array | None:
         ours = isinstance(inner, PolytopeHooks)

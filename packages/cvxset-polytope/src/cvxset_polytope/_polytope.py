@@ -411,9 +411,14 @@ class Polytope(PolytopePlots):
         (1, 5.0)
         """
         self._require_nonempty("the decomposition")
-        frame, points = self._partial_frame(), self._description.points
-        if frame.rank == self.dim:
+        if self._description.rank() == self.dim:
             return self.copy(), np.zeros(self.dim), np.eye(self.dim)
+        if not self._bounded():
+            whole = self._description.frameless()
+            rows, origin, basis = whole.tidy_rows(), whole.hull.point, whole.directions()
+            local = rows.take(~rows.equal).about(origin).preimage(basis)
+            return self._derived(self._of(from_rows(local))), origin.copy(), basis
+        frame, points = self._frame(), self._description.points
         basis = np.linalg.qr(frame.basis)[0]
         if points is not None or not frame.rank:
             description: Description = VRep((self._description.any_points() - frame.center) @ basis)

@@ -34,7 +34,7 @@ def plus(X: Polytope, Y: Polytope) -> Polytope:
 
 def minus(X: Polytope, Y: BaseSet) -> Polytope:
     """The Pontryagin difference: each row of X moves in by the support of Y."""
-    return Polytope._of(pontryagin_difference(X._description.any_rows(), Y._support, Y._partial_frame, Y._carried()))
+    return Polytope._of(pontryagin_difference(X._description.any_rows(), Y))
 
 
 def intersection(X: Polytope, Y: Polytope) -> Polytope:
@@ -72,7 +72,7 @@ def unbounded_hausdorff(X: Polytope, Y: Polytope) -> float:
     pairs = (X, Y), (Y, X)
     if any(np.isinf(S._support(T._description.any_rows().inequalities()[0])[0]).any() for S, T in pairs):
         return np.inf
-    points = [(S._description.spanning()[0], T) for S, T in pairs]
+    points = [(S._description.span().points, T) for S, T in pairs]
     return max(float(row_norms(V - T._project(V, 2)).max()) for V, T in points)
 
 

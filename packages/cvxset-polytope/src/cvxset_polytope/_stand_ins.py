@@ -1,18 +1,17 @@
-"""Large numbers that stand for no bound: which one to warn of, and a membership test that they do not loosen."""
+"""Large numbers that stand for no bound, and which one to warn of."""
 
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Callable
 
 import numpy as np
 
 from cvxset_core import NumericalError
 from cvxset_core._halfspaces import Rows
-from cvxset_core._numerics import STAND_IN, STRUCTURE, Array, Mask
+from cvxset_core._numerics import STAND_IN, STRUCTURE, Array
 from cvxset_core._runtime import real_limit, stand_in_bound
 
-from ._algorithms import axis_bounds, box_rows, within_row_tolerance
+from ._algorithms import axis_bounds, box_rows
 from ._descriptions import MANY_VARIABLES, Box, Description, SparseHRep, VRep
 
 _LEAST = STAND_IN * (1 - STRUCTURE)
@@ -61,30 +60,3 @@ def stand_in_of(P: Description) -> str | None:
             reached = (P._support(A)[0] >= b / 2) & (P._support(-A)[0] >= -b / 2)
             return f"The bound {b[reached].max():g} of a row" if reached.any() else None
     return None
-
-
-def near_limits(P: Description) -> Callable[[Array, float], Mask] | None:
-    """A test of points against the limits that a far bound would loosen, if there are any.
-
-    A limit of 0 has no size to be dwarfed, so beside that alone a far bound must be a round number, such as 1e9.
-    """
-    found = None if isinstance(P, SparseHRep) else _far_rows(P)
-    if found is None:
-        return None
-    rows, distances = found
-    far = float(distances.max())
-    near = np.abs(distances) <= min(far * 1e-7, STAND_IN / 100)
-    if not near.any() or not (distances[near].any() or abs(float(f"{far:.0e}") - far) <= STRUCTURE * far):
-        return None
-    A, b, equal, error = rows.take(near).dense()
-    if P.by_points:
-        error = np.abs(A) @ (P.carried.radii + np.zeros(P.dim))  # type: ignore[attr-defined]
-    widths = P._support(A)[0] + P._support(-A)[0]
-    vast = widths >= _LEAST * np.abs(A).max(axis=1)
-    scales = np.where(vast, np.abs(A).sum(axis=1), widths * P.by_points)  # a frame of points may lose a short axis
-    kept = scales > 0
-    if not kept.any():
-        return None
-    return lambda X, tol: within_row_tolerance(
-        A[kept], b[kept], equal[kept], (error + tol * scales)[kept], X, 0.0, float
-    )

@@ -25,12 +25,6 @@ from ._system import Channel, LinearSystem, support_values
 _MOST_CHEAP_DIM = 3  # up to this dimension, vertices answer sooner than a proof for each row
 
 
-def _allowance(H: Array, S: BaseSet, A: Array, tol: float) -> Array:
-    """How far a successor may pass each row: the predicates' slack, and the rounding of a state carried through A."""
-    frame = S._frame()
-    return np.asarray(np.abs(H) @ (frame.slack(tol) + np.abs(A) @ frame.rounding))
-
-
 def _can_steer(states: Array, HA: Array, HB: Array, bounds: Array, U: BaseSet) -> bool:
     """Whether each state x has an input u in U with HA x + HB u <= bounds, in rows that are scaled to unit size.
 
@@ -66,8 +60,11 @@ def _can_steer(states: Array, HA: Array, HB: Array, bounds: Array, U: BaseSet) -
 def _vertices_can_be_steered(S: BaseSet, system: LinearSystem, U: BaseSet, tol: float) -> bool:
     """By convexity, it is enough that each vertex of a polyhedral set has one input for all the models."""
     frame, (H, h), n = S._frame(), halfspaces("S", S), S.dim
-    units, room = np.abs(H) @ frame.scale, h - support_values(H, system.disturbance)
-    bounds = np.concatenate([(room + _allowance(H, S, A, tol) - H @ (A @ frame.center)) / units for A in system.A])
+    units = Rows.of(H, h).tolerance_lengths(frame.scale, tol)
+    room = h - support_values(H, system.disturbance) + tol * units + np.abs(H) @ frame.rounding
+    bounds = np.concatenate(
+        [(room + np.abs(H) @ np.abs(A) @ frame.rounding - H @ (A @ frame.center)) / units for A in system.A]
+    )
     rows = (H / units[:, None] @ system.models).reshape(len(bounds), -1)
     return _can_steer(frame.to_local(S._all_vertices()), rows[:, :n] @ frame.basis, rows[:, n:], bounds, U)
 
@@ -122,7 +119,7 @@ def _is_control_invariant(S: BaseSet, system: LinearSystem, U: BaseSet, tol: flo
 
 def _holds(rows: Rows, asked: Rows, center: Array, lengths: Array, tol: float) -> bool:
     """Whether the rows imply others, to ``tol`` of the lengths of the axes and of each row's own distance."""
-    loose = asked.about(center).lowered(-tol / 2 * np.abs(asked.A) @ lengths)
+    loose = asked.about(center).lowered(-tol / 2 * asked.tolerance_lengths(lengths, tol))
     return bool(implied(rows.about(center), loose, tol / 2, every=True).all())
 
 
@@ -182,8 +179,8 @@ def is_invariant(
     F : array_like, shape (n, p), optional
         The identity by default.
     tol : float, optional
-        How far outside a successor may be, as a share of the extent of S on each axis. If S is unbounded, or
-        has a bound such as 1e9 beside real ones, the distance to the nearest constraint takes the extent's place.
+        How far outside a successor may be, as for `contains`: a share of the extent of S, which a far limit does not
+        enlarge. Where S has no extent, or none that is cheap, the distance to the nearest constraint takes its place.
     time_limit : float, optional
         Seconds allowed for a containment test, or for the programs at the vertices.
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from functools import partial
 from typing import TYPE_CHECKING, Any, Callable, NamedTuple, TypeVar, cast, overload
 
 import numpy as np
@@ -51,20 +52,21 @@ class _ByRows:
         self.rows, self.gains = rows.lowered(support_values(rows.A, system.disturbance)), product(rows.A, system.B[0])
         survey = steering.survey(rows)
         # What ``tol`` refers to. If no state of S has an input, the boundary cannot be ridden, and needs no allowance.
-        lengths = np.zeros(S.dim) if survey is None else S._frame().scale if survey.well_scaled else survey.axis_lengths
-        self.units = np.abs(rows.A) @ lengths
+        extents = np.zeros(S.dim) if survey is None else S._frame().scale if survey.well_scaled else survey.axis_lengths
+        self.lengths = partial(rows.tolerance_lengths, extents)
 
     def __call__(self, drift: Array, tol: float) -> Any:
         H, h, _, error = self.rows
         room = h - H @ drift + error + ROUNDING * (np.abs(h) + np.abs(H) @ np.abs(drift))
         found = self._within(room)
-        if found is None and tol and self._within(room + tol * self.units) is not None:
+        units = self.lengths(tol) if found is None else room
+        if found is None and tol and self._within(room + tol * units) is not None:
             # Bisect for the least allowance that leaves an input, on a logarithmic scale.
             low, high = min(ROUNDING, tol), tol
             while high > 1.05 * low:
                 middle = np.sqrt(low * high)
-                low, high = (middle, high) if self._within(room + middle * self.units) is None else (low, middle)
-            found = self._within(room + min(1.05 * high, tol) * self.units)
+                low, high = (middle, high) if self._within(room + middle * units) is None else (low, middle)
+            found = self._within(room + min(1.05 * high, tol) * units)
         return empty_like(self.U) if found is None else found()
 
     def _within(self, room: Array) -> Any:

@@ -4,13 +4,6 @@ An algorithm belongs here if it needs a solver or a hull, and serves more than o
 """
 
 from ._loewner import enclosing_ellipsoid, inscribed_ellipsoid
-from ._nearest import (
-    Membership,
-    contains_by_support,
-    least_norm_latent,
-    nearest_in_lift,
-    nearest_in_small_lift,
-    with_distance,
-    wolfe,
-)
+from ._membership import Membership, contains_by_support
+from ._nearest import least_norm_latent, nearest_by_support, nearest_in_lift, with_distance
 from ._sampling import rejection, sample_by_membership, sample_hull, sample_in_halfspaces

@@ -1,33 +1,37 @@
-"""Nearest points of a set, and membership as a nearest-point problem."""
+"""Nearest points of a set, from its lift and from its support vectors."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._errors import NumericalError
-from .._numerics import PREDICATE, ROUNDING, SOLUTION, Array, Frame, Lift, Mask, Support, Triplets
+from .._numerics import PREDICATE, ROUNDING, SOLUTION, STRUCTURE, Array, Frame, Lift, Mask, Support, Triplets, row_norms
 from .._runtime import require
 from .._solvers import (
+    Attempt,
     DenseProgram,
     Region,
     conic_form,
+    first_proved,
     latent_constraints,
     linear_program,
     modelling,
+    one_by_one,
     solve,
     solve_conic,
 )
 
-_FAR = 1e6  # a point this many extents away stands for any point farther out on the same ray
-_NEAR = 8.0  # a target within this many extents goes to a solver as it is
+NEAR = 8.0  # a target within this many extents goes to a solver as it is
 _SMALL_LIFT = 120  # latent variables
 _ROUND = 1e-2  # on a thinner set, a small error in the optimality conditions can hide a long move
-_DOUBT = 1e-2  # a solver that the user chose is trusted to this share of the extent
+_WOLFE_RANK = 12  # above this dimension one cone program is cheaper than Wolfe's many support queries
 
 
 def _affine_minimum(V: Array, weights: Array, target: Array) -> tuple[Array, Array]:
@@ -100,7 +104,8 @@ def with_distance(lift: Lift, p: float, rounding: Array | float = 0.0, target: b
     return region, np.repeat([0.0, -1.0, 0.0], [size, n_t, n_z])
 
 
-def _fixed(lift: Lift, z: Array) -> Lift:
+def with_target(lift: Lift, z: Array) -> Lift:
+    """The region of `with_distance`, with its target fixed."""
     return replace(lift, lower=np.append(lift.lower[: -len(z)], z), upper=np.append(lift.upper[: -len(z)], z))
 
 
@@ -110,7 +115,7 @@ def _euclidean_latent(lift: Lift, z: Array, args: Mapping[str, Any] | None, boun
     For a distant z it minimises (‖y - z‖² - ‖z‖²) / 2‖z‖ = ‖y‖² / 2‖z‖ - y·z / ‖z‖, in which no number is large.
     """
     G, offset, size, length = lift.G, lift.c, lift.latent_dim, math.hypot(*z)
-    distant = bounded and length > _NEAR * math.sqrt(len(z))
+    distant = bounded and length > NEAR * math.sqrt(len(z))
     if args is not None:
         cp = require("cvxpy")
         xi, constraints = latent_constraints(lift)
@@ -148,9 +153,9 @@ def _drawn_in(Z: Array, p: float) -> Array:
     2 of the farthest count, and a move along all of those changes it by a constant.
     """
     if p == 1:
-        return np.clip(Z, -_NEAR, _NEAR)
+        return np.clip(Z, -NEAR, NEAR)
     farthest = np.abs(Z).max(axis=1, keepdims=True)
-    return np.where(farthest > _NEAR, np.sign(Z) * np.maximum(np.abs(Z) - farthest + _NEAR, 0.0), Z)
+    return np.where(farthest > NEAR, np.sign(Z) * np.maximum(np.abs(Z) - farthest + NEAR, 0.0), Z)
 
 
 def nearest_in_small_lift(lift: Lift, frame: Frame, X: Array) -> tuple[Array, Mask]:
@@ -174,12 +179,14 @@ def nearest_in_small_lift(lift: Lift, frame: Frame, X: Array) -> tuple[Array, Ma
 
 
 def nearest_in_lift(
-    lift: Lift, frame: Frame, X: Array, p: float, args: Mapping[str, Any] | None = None, bounded: bool = True
+    lift: Lift, center: Array, unit: float, X: Array, p: float, args: Mapping[str, Any] | None, bounded: bool = True
 ) -> Array:
-    """For each row of X, a nearest point of the lifted set in the p-norm: one LP or cone program each."""
-    size, unit = lift.latent_dim, float(frame.scale.max())
-    scaled = replace(lift, G=lift.G / unit, c=(lift.c - frame.center) / unit)
-    targets, latent = (X - frame.center) / unit, np.empty((len(X), size))
+    """For each row of X, a nearest point of the lifted set in the p-norm: one LP or cone program each.
+
+    A bounded set lies within ``unit`` of ``center`` on each axis.
+    """
+    size, scaled = lift.latent_dim, replace(lift, G=lift.G / unit, c=(lift.c - center) / unit)
+    targets, latent = (X - center) / unit, np.empty((len(X), size))
     if p == 2:
         for i, z in enumerate(targets):
             latent[i] = _euclidean_latent(scaled, z, args, bounded)
@@ -188,79 +195,48 @@ def nearest_in_lift(
         program = linear_program(problem)
         for i, z in enumerate(_drawn_in(targets, p) if bounded else targets):
             warm = None if lift.balls or args is not None else program.maximize(cost, z)
-            latent[i] = (Region(_fixed(problem, z)).latent(cost[None], args)[0] if warm is None else warm.x)[:size]
+            latent[i] = (Region(with_target(problem, z)).latent(cost[None], args)[0] if warm is None else warm.x)[:size]
     return latent @ lift.G.T + lift.c
 
 
-class Membership:
-    """Decides whether points are in a lifted set, by their distance from it in units of its extent on each axis."""
+def excess_distance(support: Support, X: Array, Y: Array) -> tuple[Array, Array]:
+    """For points Y of a set, their distances from X, and by how much at most those pass the least ones.
 
-    def __init__(self, lift: Lift, frame: Frame) -> None:
-        self._frame, self._size = frame, lift.latent_dim
-        self._live = live = frame.basis.any(axis=1)
-        scale = frame.scale[live]
-        scaled = replace(lift, G=lift.G[live] / scale[:, None], c=(lift.c - frame.center)[live] / scale)
-        self._problem, self._cost = with_distance(scaled, np.inf, frame.rounding[live] / scale)
-        self._program = linear_program(self._problem)
-
-    def contains(self, X: Array, tol: float, args: Mapping[str, Any] | None = None) -> Mask:
-        """One warm LP a point at most: each separating halfspace found also rules out the points beyond it."""
-        frame, live = self._frame, self._live
-        offsets = X - frame.center
-        inside: Mask = (np.abs(offsets) <= frame.slack(tol))[:, ~live].all(axis=1)
-        if not live.any():
-            return inside
-        Z = offsets[:, live] / frame.scale[live]
-        Z /= np.maximum(np.abs(Z).max(axis=1, keepdims=True) / (_FAR * (1 + tol)), 1.0)
-        cost, allowed = self._cost, tol + 10 * SOLUTION
-        order = np.flatnonzero(inside)
-        order = order[np.argsort(-np.abs(Z[order]).sum(axis=1))]
-        for position, i in enumerate(order):
-            if not inside[i]:
-                continue
-            verdict = None if args is None else self._clear_verdict(Z[i], allowed, args)
-            if verdict is not None:
-                inside[i] = verdict
-                continue
-            best = None if self._problem.balls else self._program.maximize(cost, Z[i])
-            if best is None:
-                xi = Region(_fixed(self._problem, Z[i])).latent(cost[None])[0]
-                inside[i] = xi[self._size] <= max(allowed, PREDICATE / 10)  # an interior-point method's accuracy
-            elif best.x[self._size] > allowed:
-                inside[i] = False
-                slope = best.duals[-2 * Z.shape[1] :].reshape(2, -1).sum(axis=0)
-                rest = order[position + 1 :]
-                steps = Z[rest] - Z[i]
-                at_least = best.x[self._size] - steps @ slope - PREDICATE * np.abs(steps).sum(axis=1)
-                inside[rest[at_least > allowed]] = False
-        return inside
-
-    def _clear_verdict(self, z: Array, allowed: float, args: Mapping[str, Any]) -> bool | None:
-        """Membership by a solver that the user chose, or None if that solver's error could change the answer."""
-        # Its error grows with z, and a point that is outside the bounding box stays so when it is clipped.
-        lift = _fixed(self._problem, np.clip(z, -_NEAR - allowed, _NEAR + allowed))
-        xi = Region(lift).latent(self._cost[None], args)[0]
-        rows = lift.A.dot(xi)
-        misses = [lift.lower - xi, xi - lift.upper, lift.row_lower - rows, rows - lift.row_upper]
-        error = max(0.0, *map(np.max, misses), *(np.linalg.norm(xi[start:stop]) - 1 for start, stop in lift.balls))
-        if xi[self._size] > allowed + _DOUBT + error:
-            return False
-        return True if xi[self._size] + 10 * error <= allowed else None
+    The plane through the support vector along x - y parts the set from x. It passes through y if y is the nearest
+    point, and otherwise y is within √(distance × excess) of that.
+    """
+    distances = row_norms(X - Y)
+    directions = (X - Y) / np.where(distances > 0, distances, 1.0)[:, None]
+    gains = np.einsum("ij,ij->i", directions, support(directions)[1] - Y)
+    return distances, np.clip(gains, 0.0, distances)
 
 
-def contains_by_support(support: Support, frame: Frame, X: Array, tol: float) -> Mask:
-    """Membership in a set known only by its support vectors."""
-    unit = frame.slack(max(tol, 100 * SOLUTION))
-    scaled = Frame.of_box(-frame.scale / unit / 2, frame.scale / unit / 2)
+def nearest_by_support(support: Support, frame: Frame, lift: Lift | None, X: Array) -> Array:
+    """Euclidean projections onto a bounded set. Each has multipliers, or a support vector, that show it to be nearest.
 
-    def scaled_support(eta: Array) -> tuple[Array, Array]:
-        vectors = (support(eta / unit)[1] - frame.center) / unit
-        return np.einsum("ij,ij->i", eta, vectors), vectors
+    A cone program's point is taken if it is proved close on the set's shortest axis. If Wolfe's algorithm then does
+    no better, as on a curved set, it is enough that its distance is proved.
+    """
+    by_wolfe = one_by_one(partial(wolfe, support, frame=frame))
+    extents = frame.scale[frame.basis.any(axis=1)]
 
-    inside = np.empty(len(X), dtype=bool)
-    for i, z in enumerate((X - frame.center) / unit):
-        nearest = wolfe(scaled_support, z, scaled, enough=1.0)
-        if nearest is None:
-            raise NumericalError("Membership could not be decided from the set's support vectors")
-        inside[i] = np.linalg.norm(nearest - z) <= 1
-    return inside
+    def by_cone_program(rest: Array, last: bool) -> tuple[Array, Mask]:
+        with suppress(NumericalError):
+            if lift is not None:
+                Y = nearest_in_lift(lift, frame.center, float(extents.max()), rest, 2, None)
+                distances, excess = excess_distance(support, rest, Y)
+                close = (
+                    excess <= PREDICATE * extents.max()
+                    if last
+                    else distances * excess <= STRUCTURE * extents.min() ** 2
+                )
+                return Y, close
+        return rest.copy(), np.zeros(len(rest), dtype=bool)
+
+    def refuse(_: Array) -> Array:
+        raise NumericalError("No nearest point was found that the set's support vectors confirm")
+
+    attempts: list[Attempt] = [] if lift is None else [partial(nearest_in_small_lift, lift, frame)]
+    if frame.rank > _WOLFE_RANK:
+        attempts.append(partial(by_cone_program, last=False))
+    return first_proved(X, [*attempts, by_wolfe, partial(by_cone_program, last=True)], refuse)

@@ -3,7 +3,6 @@
 The polytopes and the control tools both build on this layer. It knows of no set.
 """
 
-from ._bounding_box import SearchBox, deepest_point
 from ._elimination import all_pairs, eliminate, fourier_motzkin
 from ._feasibility import feasible_region
 from ._implication import implied, is_bounded_and_well_scaled, point_near

@@ -7,7 +7,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._numerics import RESIDUE, ROUNDING, Array, Mask, Triplets, cancellation, cleared, product, row_norms
+from .._numerics import (
+    RESIDUE,
+    ROUNDING,
+    Array,
+    Mask,
+    Triplets,
+    cancellation,
+    capped_lengths,
+    cleared,
+    product,
+    row_norms,
+)
 
 
 class Split(NamedTuple):
@@ -159,11 +170,16 @@ class Rows(NamedTuple):
         ends = (16 * np.searchsorted(self.A.rows[order], np.arange(len(self.b) + 1))).tolist()
         return [entries[start:stop] for start, stop in zip(ends, ends[1:])]
 
-    # These three are for dense rows.
+    # These four are for dense rows.
 
     def preimage(self, M: Array) -> Rows:
         """The constraints on z, where x = M z."""
         return Rows(product(self.A, M), self.b, self.equal, self.error)
+
+    def tolerance_lengths(self, extents: Array, tol: float) -> Array:
+        """What ``tol`` is a share of at each row, for a set of these extents: their sum, capped by the row's bound."""
+        magnitudes = np.abs(self.A)
+        return capped_lengths(magnitudes @ extents, np.abs(self.b), tol, magnitudes.sum(axis=1))
 
     def normalized(self) -> Rows:
         """The same constraints with rows of length 1. A zero row stays as it is."""

@@ -4,7 +4,7 @@ What belongs here is plain NumPy on arrays. It calls no solver, and knows of no 
 """
 
 from ._arrays import Array, Indices, Mask, Support
-from ._frame import Frame, axis_scale, box_units, frame_from_support, spanning_points, tolerance_near_origin
+from ._frame import Frame, axis_scale, box_units, capped_lengths, frame_from_support, spanning_points
 from ._lift import Lift, difference, normalized
 from ._linalg import (
     blocks,
@@ -34,6 +34,7 @@ from ._rounding import (
 from ._sparse import Triplets
 from ._tolerances import (
     EPS,
+    FAR_WIDER,
     MAGNIFICATION,
     NEGLIGIBLE_AXIS,
     PREDICATE,

@@ -14,7 +14,7 @@ import numpy as np
 from ._arrays import Array, Mask, Support
 from ._linalg import complement, unit_rows
 from ._rounding import ErrorBound, capped_error, cleared, live_axes, own_rounding
-from ._tolerances import EPS, MAGNIFICATION, NEGLIGIBLE_AXIS, PREDICATE, ROUNDING, SOLUTION, STAND_IN, STRUCTURE
+from ._tolerances import EPS, MAGNIFICATION, NEGLIGIBLE_AXIS, PREDICATE, ROUNDING, SOLUTION, STRUCTURE
 
 _POINT_SCALE = 1e-11 / PREDICATE  # a lone point has no extent, so predicates allow 1e-11 of its coordinates
 _COARSEST = 1e-3
@@ -34,16 +34,17 @@ def axis_scale(center: Array, extent: Array, live: Mask) -> Array:
         return np.where(live, extent, np.where(size > floor, np.minimum(size, least), least))
     largest = size.max(initial=0.0)
     own = np.maximum(_POINT_SCALE * size, np.minimum(ROUNDING / PREDICATE * largest, size))
+    own = np.maximum(own, STRUCTURE / PREDICATE * np.minimum(size, 1.0))
     return np.where(size > NEGLIGIBLE_AXIS * largest, own, _POINT_SCALE * (largest or _POINT_SCALE))
 
 
-def tolerance_near_origin(tol: float, extent: float, size: float) -> float:
-    """The tolerance for a question at this distance from the origin, about a set of this extent.
+def capped_lengths(extents: Array | float, sizes: Array | float, tol: float, unit: Array | float = 1.0) -> Array:
+    """The lengths that ``tol`` is a share of, at a point whose coordinates have these sizes.
 
-    A vast set may have a real limit near the origin, as [0, 1e9] has. There the question's own size takes the place of
-    the extent.
+    They are the extents, but no more than the coordinates themselves or one unit. So a far limit does not loosen a near
+    one. A ``tol`` above the default was asked for, and lifts the cap in proportion.
     """
-    return tol * max(size, 1.0) / extent if extent >= STAND_IN and size < _COARSEST * extent else tol
+    return np.minimum(extents, np.maximum(sizes, unit) * max(tol / PREDICATE, 1.0))
 
 
 def box_units(lb: Array, ub: Array) -> tuple[Array, Array]:
@@ -111,8 +112,17 @@ class Frame:
         return float(np.exp(np.linalg.slogdet(self.basis / self.scale[:, None])[1] + np.log(self.scale).sum()))
 
     def slack(self, tol: float) -> Array:
-        """How far outside a point may be on each axis, and still count as inside."""
+        """A share of the extent on each axis, and the rounding error. No point may be further outside than this."""
         return tol * self.scale + self.rounding
+
+    def slack_at(self, X: Array, tol: float, given: bool = False) -> Array:
+        """How far outside each of these points may be on each axis, and still count as inside.
+
+        Limits as they were ``given`` bring their own error, and not the rounding of a vast extent.
+        """
+        sizes = np.abs(X)
+        rounding = np.minimum(self.rounding, max(tol, STRUCTURE) * np.maximum(sizes, 1.0)) if given else self.rounding
+        return tol * capped_lengths(self.scale, sizes, tol) + rounding
 
     def scale_beside(self, other: Frame) -> Array:
         """The scale, where another set's extent replaces the fallback scale of a flat axis if it is finer."""

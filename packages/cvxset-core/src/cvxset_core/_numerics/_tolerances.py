@@ -24,6 +24,9 @@ NEGLIGIBLE_AXIS: Final = 2 * EPS
 MAGNIFICATION: Final = 64
 #: A coefficient this small beside the largest of its row may be rounding error, such as cos(pi / 2).
 RESIDUE: Final = 4 * EPS
+#: One length is far wider than another from this ratio on.
+FAR_WIDER: Final = 1e3
+
 #: A bound this large, beside far smaller ones, is taken to stand for no bound. It only ever tightens a test, or warns.
 STAND_IN: Final = 1e9
 #: Default cap on the vertices, facets or directions of one result. The argument ``limit`` raises it.

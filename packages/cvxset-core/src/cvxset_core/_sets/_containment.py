@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 
 import numpy as np
 
 from .._enumeration import grow_hull, local_support, refine_hull
-from .._errors import LimitError, PrecisionWarning
+from .._errors import LimitError, OperandError, PrecisionWarning
 from .._halfspaces import Rows, new_rows
 from .._numerics import (
+    FAR_WIDER,
     MAGNIFICATION,
     PREDICATE,
     ROUNDING,
@@ -19,6 +21,7 @@ from .._numerics import (
     Mask,
     Support,
     blocks,
+    capped_lengths,
     spanning_points,
 )
 from .._runtime import dispatch, undecided, until, warn
@@ -140,7 +143,11 @@ def witness(outer: Representation, inner: Representation, tol: float, deadline: 
 
 def _holds_within(S: Representation, x: Array, tol: float, error: Array) -> bool:
     """Whether a point may be in the set, given this much more error on each axis."""
-    return bool(S._contains_points(x[None], tol + min((error / S._partial_frame().scale).max(), 1e6))[0])
+    if not S._bounded():
+        A, b, _, _ = S._loosened_rows(0.0)
+        return bool((A @ x - b <= np.abs(A) @ (error + tol * np.maximum(np.abs(x), 1.0))).all())
+    shares = error / capped_lengths(S._frame().scale, np.abs(x), PREDICATE)
+    return bool(S._contains_points(x[None], tol + min(shares.max(), 1e6))[0])
 
 
 def _warn_if_unresolved(outer: Representation, inner: Representation, x: Array, tol: float) -> None:
@@ -158,11 +165,11 @@ def _warn_if_unresolved(outer: Representation, inner: Representation, x: Array, 
 
 def _along_ray(outer: Representation, inner: Representation, direction: Array | None, tol: float) -> Array | None:
     """A point outside ``outer`` on a ray of ``inner`` that rises along the direction."""
-    ray, frame = inner._ray(direction), inner._partial_frame()
+    ray = inner._ray(direction)
     if ray is None:
         return None
-    steps = np.append(0.0, 16.0 ** np.arange(60))[:, None] / np.abs(ray / frame.scale).max()
-    for group in np.array_split(frame.center + steps * ray, 15):
+    steps = np.append(0.0, 16.0 ** np.arange(60))[:, None] / np.abs(ray).max()
+    for group in np.array_split(inner._support(np.zeros((1, inner.dim)))[1] + steps * ray, 15):
         found = first_outside(outer, group, tol)
         if found is not None:
             return found
@@ -205,5 +212,31 @@ def _witness(outer: Representation, inner: Representation, tol: float, deadline:
     halfspaces = outer._known_halfspaces()
     if halfspaces is not None:
         return _witness_by_rows(outer, inner, *halfspaces, tol)
-    result: Array | None = dispatch.apply("witness", outer, inner, tol, deadline)
-    return witness_by_growth(outer, inner, tol, deadline) if result is NotImplemented else result
+    found = dispatch.apply("witness", outer, inner, tol, deadline)
+    found = witness_by_growth(outer, inner, tol, deadline) if found is NotImplemented else found
+    return _witness_near_origin(outer, inner, tol, deadline) if found is None else found
+
+
+def _is_far_wider(S: Representation, sizes: Array) -> bool:
+    """Whether a set has an extent far above these sizes. A lift spares the frame where it shows that there is none."""
+    lift = S._lift() if S._has_lift else None
+    if lift is not None and (np.abs(lift.G).sum(axis=1) <= FAR_WIDER / 2 * sizes).all():
+        return False
+    return bool((S._frame().scale > FAR_WIDER * sizes).any())
+
+
+def _witness_near_origin(outer: Representation, inner: Representation, tol: float, deadline: float) -> Array | None:
+    """A point that a proof to ``tol`` of the extent lets through, though the cap on that tolerance does not.
+
+    The extremes of ``inner`` on each axis are tested. If it is small, so is the part of ``outer`` around it.
+    """
+    if not tol or not _is_far_wider(outer, np.ones(outer.dim)):
+        return None
+    axes = np.vstack([np.eye(inner.dim), -np.eye(inner.dim)])
+    extremes = inner._support(axes)[1]
+    found, sizes = first_outside(outer, extremes, tol), capped_lengths(np.inf, np.abs(extremes).max(axis=0), tol)
+    if found is not None or not outer._polyhedral or not _is_far_wider(outer, sizes):
+        return found
+    with suppress(OperandError):
+        return _witness(outer._cut(Rows.box(-2 * sizes, 2 * sizes)), inner, tol, deadline)
+    return None

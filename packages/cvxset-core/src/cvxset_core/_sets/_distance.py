@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
 from .._enumeration import convex_hull
 from .._errors import LimitError
+from .._geometry import Membership, contains_by_support
 from .._halfspaces import Rows
-from .._numerics import Array, Frame, Lift, difference, row_keys, row_norms, tolerance_near_origin
+from .._numerics import Array, Frame, Lift, difference, row_keys, row_norms
 from .._runtime import dispatch
 from ._query_hooks import QueryHooks, once
 from ._representation import Representation
@@ -45,13 +45,29 @@ class _Difference(QueryHooks):
 
     @once("frame")
     def _frame(self) -> Frame:
-        X, Y = self._X._partial_frame(), self._Y._partial_frame()
+        X, Y = self._X._frame(), self._Y._frame()
         spans = np.hstack([X.basis, Y.basis])
         frame = Frame.of_spread(X.center - Y.center, spans, 2 * row_norms(spans))
         # The tolerance on each axis is the larger set's, and an axis's own extent counts before a fallback scale.
         live = [F.scale * F.basis.any(axis=1) for F in (X, Y)]
         scale = np.where(spans.any(axis=1), np.maximum(*live), np.maximum(X.scale, Y.scale))
         return replace(frame, scale=scale, rounding=X.rounding + Y.rounding)
+
+    def _place(self, latent: Array | None) -> Array:
+        """The point of X that a latent vector stands for. For None, how large a common point's coordinates can be."""
+        if latent is None:
+            return np.minimum(*(np.abs(S._frame().center) + S._frame().scale for S in (self._X, self._Y)))
+        lift = self._X._region().lift
+        return lift.G @ latent[: lift.latent_dim] + lift.c
+
+    def holds_origin(self, tol: float) -> bool:
+        """Whether the sets meet, to the tolerance at the place where they come nearest."""
+        frame, origin = self._frame(), np.zeros((1, self.dim))
+        if not self._has_lift:
+            return bool(contains_by_support(self._support, frame, origin, frame.slack_at(self._place(None)[None], tol)))
+        lift = self._region().lift
+        args = self._chosen("socp" if lift.balls else "lp")
+        return bool(Membership(lift, frame, self._support).contains(origin, tol, args, self._place)[0])
 
 
 def _within_box(X: Representation, Y: Representation, margin: Array) -> Representation:
@@ -64,24 +80,21 @@ def overlap(X: Representation, Y: Representation, tol: float) -> bool:
     """Whether two non-empty sets have a point in common, to the tolerance."""
     X, Y = (Y, X) if X._bounded() else (X, Y)
     if not Y._bounded():
-        A, b = cast("tuple[Array, Array]", Y._known_halfspaces())  # an unbounded set has them
-        return not X._cut(Rows.of(A, b))._empty()
+        tries = [(X, Y, 0.0), (X, Y, tol), (Y, X, tol)] if tol else [(X, Y, 0.0)]
+        return any(not S._cut(T._loosened_rows(share))._empty() for S, T, share in tries)
     if not X._bounded():
         X = _within_box(X, Y, max(tol, 1.0) * Y._frame().slack(1.0))
         if X._empty():
             return False
-    frames = X._frame(), Y._frame()
-    size = min(float((np.abs(F.center) + F.scale).max(initial=0.0)) for F in frames)
-    tol = tolerance_near_origin(tol, max(float(F.scale.max(initial=0.0)) for F in frames), size)
-    return bool(_Difference(X, Y)._contains_points(np.zeros((1, X.dim)), tol)[0])
+    return _Difference(X, Y).holds_origin(tol)
 
 
 def separation(X: Representation, Y: Representation, p: float) -> float:
     """The least distance between points of two non-empty sets."""
     X, Y = (Y, X) if X._bounded() else (X, Y)
-    if not X._bounded() and not Y._has_lift:  # the nearest point of X is no further than this one
+    if Y._bounded() and not X._bounded():  # the nearest point of X is no further than this one
         center = Y._frame().center[None]
-        X = _within_box(X, Y, 2 * np.abs(X._project(center, p) - center).sum() + Y._frame().slack(1.0))
+        X = _within_box(X, Y, 2 * np.linalg.norm((X._project(center, p) - center)[0], p) + Y._frame().slack(1.0))
     return float(np.linalg.norm(_Difference(X, Y)._project(np.zeros((1, X.dim)), p)[0], p))
 
 

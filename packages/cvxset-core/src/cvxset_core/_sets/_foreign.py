@@ -62,6 +62,8 @@ class ForeignHooks(Representation):
             else:
                 pulled = frame.center + (X[doubtful] - frame.center) / (1 + tol + frame.resolution)
                 inside[doubtful] = np.ravel(self.original.contains(pulled - self._offset))
+                capped = doubtful[inside[doubtful] & (frame.slack_at(X[doubtful], tol) < frame.slack(tol)).any(axis=1)]
+                inside[capped] = super()._contains_points(X[capped], tol)
         return inside
 
     def _affine_map(self: Self, M: Array, v: Array) -> Self:

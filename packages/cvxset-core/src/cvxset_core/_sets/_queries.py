@@ -275,7 +275,8 @@ class Queries(Representation):
         for S in (self, other):
             S._require_nonempty("the Hausdorff distance")
         if tolerance is None:
-            tolerance = _HAUSDORFF_SHARE * max(float(S._partial_frame().scale.max()) for S in (self, other))
+            extents = [float(S._frame().scale.max()) for S in (self, other) if S._bounded()]
+            tolerance = _HAUSDORFF_SHARE * max(extents, default=1.0)
         return _distance.hausdorff(self, other, checks.positive("tolerance", tolerance), limit)
 
     def containment_constraints(

@@ -7,7 +7,7 @@ overrides the hooks under "Unbounded sets" may be unbounded.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from functools import partial, wraps
+from functools import wraps
 from typing import Any, Callable, ClassVar, TypeVar, cast
 
 import numpy as np
@@ -19,22 +19,20 @@ from .._geometry import (
     contains_by_support,
     enclosing_ellipsoid,
     inscribed_ellipsoid,
+    nearest_by_support,
     nearest_in_lift,
-    nearest_in_small_lift,
     sample_by_membership,
     sample_hull,
     sample_in_halfspaces,
-    wolfe,
 )
-from .._halfspaces import chebyshev_ball, feasible_region
+from .._halfspaces import Rows, chebyshev_ball, feasible_region
 from .._numerics import EXACT, SIZE_LIMIT, SOLUTION, Array, ErrorBound, Frame, Lift, Mask, frame_from_support
-from .._solvers import Attempt, Region, SolverArgs, first_proved, lift_constraints, one_by_one
+from .._solvers import Region, SolverArgs, lift_constraints
 
 T = TypeVar("T")
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 _TRIANGULATED_RANK = 3  # up to this dimension, samples come from a triangulation
-_WOLFE_RANK = 12  # above this dimension one cone program is cheaper than Wolfe's many support queries
 
 
 def once(key: str) -> Callable[[Method], Method]:
@@ -184,9 +182,9 @@ class QueryHooks(ABC):
         """Whether the set, which here may be empty, has no ray."""
         return True
 
-    def _partial_frame(self) -> Frame:
-        """The frame of the set, or of a bounded part of it with the same affine hull."""
-        return self._frame()
+    def _loosened_rows(self, tol: float) -> Rows:
+        """The inequalities of an unbounded set, each moved out by the tolerance that it has at least."""
+        raise NotImplementedError
 
     def _ray(self, direction: Array | None) -> Array | None:
         """A ray of the set that rises along the direction, or any ray for None. None if there is none."""
@@ -209,32 +207,27 @@ class QueryHooks(ABC):
     # Queries, for closed forms to override.
 
     def _contains_points(self, X: Array, tol: float) -> Mask:
-        """Whether each row of X is within ``frame.slack(tol)`` of the set on each axis."""
+        """Whether each row of X is within ``frame.slack_at(X, tol)`` of the set on each axis."""
         if not self._has_lift:
-            return contains_by_support(self._support, self._frame(), X, tol)
+            return contains_by_support(self._support, self._frame(), X, self._frame().slack_at(X, tol))
         lift = self._region().lift
-        membership = self._cached("membership", lambda: Membership(lift, self._frame()))
+        membership = self._cached("membership", lambda: Membership(lift, self._frame(), self._support))
         return membership.contains(X, tol, self._chosen("socp" if lift.balls else "lp"))
 
     def _project(self, X: Array, p: float) -> Array:
-        """A nearest point to each row of X in the p-norm."""
-        frame, args = self._partial_frame(), projection_args(self, p)
+        """A nearest point to each row of X in the p-norm. An unbounded set comes here only for a chosen solver."""
+        args = projection_args(self, p)
+        if not self._bounded():
+            lift = self._region().lift
+            return nearest_in_lift(lift, lift.c, float(np.abs(X - lift.c).max()) or 1.0, X, p, args, bounded=False)
+        frame = self._frame()
         if not frame.rank:
             return np.tile(frame.center, (len(X), 1))
-        by_support = one_by_one(partial(wolfe, self._support, frame=frame))
-        attempts: list[Attempt] = []
-        if p == 2 and not self._has_lift:
-            attempts = [by_support]
-        elif p == 2 and args is None and frame.rank <= _WOLFE_RANK and self._bounded():
-            attempts = [partial(nearest_in_small_lift, self._region().lift, frame), by_support]
-
-        def by_program(rest: Array) -> Array:
-            if p == 2 and not self._has_lift:
-                raise NumericalError("The projection did not converge on the set's support vectors")
-            return nearest_in_lift(self._region().lift, frame, rest, p, args, self._bounded())
-
-        nearest = first_proved(X, attempts, by_program)
-        unmoved = (np.abs(nearest - X) <= frame.slack(100 * SOLUTION)).all(axis=1, keepdims=True)
+        if p == 2 and (args is None or not self._has_lift):
+            nearest = nearest_by_support(self._support, frame, self._region().lift if self._has_lift else None, X)
+        else:
+            nearest = nearest_in_lift(self._region().lift, frame.center, float(frame.scale.max()), X, p, args)
+        unmoved = (np.abs(nearest - X) <= frame.slack_at(X, 100 * SOLUTION)).all(axis=1, keepdims=True)
         return np.where(unmoved, X, nearest)
 
     def _bounds(self) -> tuple[Array, Array]:
@@ -245,7 +238,7 @@ class QueryHooks(ABC):
 
     def _has_rank(self, rank: int) -> bool:
         """Whether the affine hull has this dimension, which is ``dim``, or 0 for a bounded set."""
-        return self._partial_frame().rank == rank
+        return self._frame().rank == rank
 
     def _volume(self, limit: int) -> float:
         """The volume of a full-dimensional set."""
@@ -253,11 +246,11 @@ class QueryHooks(ABC):
 
     def _interior_point(self) -> Array:
         """The cheapest point of the relative interior."""
-        return self._partial_frame().center
+        return self._frame().center
 
     def _chebyshev(self) -> tuple[Array, float]:
         """The centre and radius of the largest ball inside the set."""
-        frame = self._partial_frame()
+        frame = self._frame()
         if not frame.rank:
             return frame.center, 0.0
         return chebyshev_ball(*self._local_halfspaces(), frame, self._chosen("lp"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Callable
 
 import numpy as np
 
@@ -30,9 +31,10 @@ class Neighbourhood:
         self.center, self._radii, self._to_axes = c, radii, U.T / slack
         self.to_ball = self._to_axes / (radii[:, None] + 1)
         self._multiple = float(1 - 1 / (radii[0] + 1) + 1 / (radii[-1] + 1)) if len(c) else 1.0
+        self._core = float(1 - 1 / (radii[-1] + 1)) if len(c) else 1.0
 
-    def contains(self, X: Array) -> Mask:
-        """Whether each row of X is in the neighbourhood."""
+    def contains(self, X: Array, closer: Callable[[Array], Mask] | None = None) -> Mask:
+        """Whether each row of X is in the neighbourhood. One near its edge must also pass the test ``closer``."""
         inside, centers = np.empty(len(X), dtype=bool), self.center[None]
         with np.errstate(over="ignore", invalid="ignore"):
             for block in blocks(len(X), 8 * len(self.center)):
@@ -45,6 +47,8 @@ class Neighbourhood:
                 doubtful = (squares <= self._multiple**2) ^ sure
                 if doubtful.any():
                     sure[doubtful] = self._distances(offsets[doubtful]) <= 1
+                if closer is not None and (doubtful := sure & (squares >= self._core**2)).any():
+                    sure[doubtful] = closer(X[block][doubtful])
                 inside[block] = sure
         return inside
 

@@ -10,10 +10,11 @@ import numpy as np
 
 from cvxset_core import BaseSet
 from cvxset_core._enumeration import local_support
-from cvxset_core._numerics import EPS, Array, row_norms
+from cvxset_core._numerics import EPS, FAR_WIDER, Array, row_norms
 from cvxset_core._runtime import undecided
 
 from .._ellipsoid import Ellipsoid
+from .._geometry import Neighbourhood
 
 #: Up to this dimension the core's hull of the inner set is cheap, and always decides.
 _LOW_RANK = 3
@@ -24,14 +25,21 @@ _MOST_DENSE = 1 << 20
 _DIGITS = 9
 
 
+def _neighbourhood_for(outer: Ellipsoid, inner: BaseSet, tol: float) -> Neighbourhood:
+    """The points within the largest tolerance that any point of ``inner`` has."""
+    if outer._frame().scale.max(initial=0.0) <= FAR_WIDER:
+        return outer._neighbourhood(tol)
+    return outer._neighbourhood(tol, np.abs(inner._bounds()).max(axis=0))
+
+
 def of_ellipsoid(outer: Ellipsoid, inner: Ellipsoid, tol: float, deadline: float) -> Array | None:
     """A point of ``inner`` outside ``outer``, or None, by the secular equation."""
-    return outer._neighbourhood(tol).escape(inner._c, inner._G)
+    return _neighbourhood_for(outer, inner, tol).escape(inner._c, inner._G)
 
 
 def of_any_set(outer: Ellipsoid, inner: BaseSet, tol: float, deadline: float) -> Any:
     """Climb the gauge for a witness, then try to fit a zonotope around ``inner``. NotImplemented if neither works."""
-    near = outer._neighbourhood(tol)
+    near = _neighbourhood_for(outer, inner, tol)
     W, n = near.to_ball, outer.dim
     points = inner._support(np.vstack([W, -W]))[1]
     Z = (points - near.center) @ W.T

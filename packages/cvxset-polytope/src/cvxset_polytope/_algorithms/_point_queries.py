@@ -32,13 +32,22 @@ def classify(A: Array, b: Array, X: Array, slack: Array) -> tuple[Mask, Mask]:
     return worst < 0, (worst >= 0) & (worst <= 1)
 
 
+def meets_rows(A: Array, b: Array, X: Array, slack: Array) -> tuple[Mask, Mask]:
+    """Which points satisfy A x <= b, and which miss no row by more than a move of their own ``slack`` could repair."""
+    met, within = np.empty(len(X), dtype=bool), np.empty(len(X), dtype=bool)
+    for part in blocks(len(X), len(b) + X.shape[1]):
+        excess = X[part] @ A.T - b
+        met[part], within[part] = (excess <= 0).all(axis=1), (excess <= slack[part] @ np.abs(A).T).all(axis=1)
+    return met, within
+
+
 def near_along_ray(frame: Frame, A: Array, b: Array, X: Array, slack: Array) -> Mask:
-    """Which points come into the set by a move of at most ``slack`` towards its centre. A y <= b is local."""
+    """Which points come into the set by a move of at most their ``slack`` towards its centre. A y <= b is local."""
     polar, near = A / b[:, None], np.empty(len(X), dtype=bool)
     for part in blocks(len(X), len(b) + X.shape[1]):
         Y = frame.to_local(X[part])
         Y /= (polar @ Y.T).max(axis=0, initial=1.0)[:, None]
-        near[part] = (np.abs(X[part] - frame.center - Y @ frame.basis.T) <= slack).all(axis=1)
+        near[part] = (np.abs(X[part] - frame.center - Y @ frame.basis.T) <= slack[part]).all(axis=1)
     return near
 
 

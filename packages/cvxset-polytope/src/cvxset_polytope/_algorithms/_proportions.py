@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cvxset_core._numerics import PREDICATE, Array, Triplets
+from cvxset_core._numerics import Array, Triplets
 from cvxset_core._runtime import require
 
 
@@ -30,11 +30,3 @@ def typical_lengths(A: Triplets, distances: Array, units: Array, default: Array)
     middle = np.cumsum(counts) - counts + (counts - 1) // 2
     factors[counts > 0] = lengths[np.lexsort((lengths, owner))][middle[counts > 0]]
     return np.asarray(units * np.where(factors > 0, factors, 1.0)[groups])
-
-
-def apex_length(size: Array) -> Array:
-    """A length for a cone, which has none of its own, from the size of its apex's coordinates.
-
-    It is one unit if it can be, but no more than that size, and far above its rounding error.
-    """
-    return np.asarray(np.clip(1.0, 10 * PREDICATE * size, size))

@@ -1,4 +1,4 @@
-"""Membership where a set's extent gives no tolerance: it is infinite, costs too much, or comes from a stand-in."""
+"""Membership row by row, for a set that has no extent to take a tolerance from, or none that is cheap."""
 
 from __future__ import annotations
 
@@ -6,17 +6,19 @@ from typing import Any, Callable
 
 import numpy as np
 
-from cvxset_core._numerics import NEGLIGIBLE_AXIS, SOLUTION, STAND_IN, STRUCTURE, Array, Mask, blocks
+from cvxset_core._halfspaces import balanced_units
+from cvxset_core._numerics import NEGLIGIBLE_AXIS, SOLUTION, STRUCTURE, Array, Mask, Triplets, blocks, capped_lengths
+
+from ._proportions import linked_columns
+
+_BORROWED = 1e-2  # the share of a point's size that a row may borrow where its own terms vanish
+
+#: Takes the number of a row, some points (k, n), and by how much each passes the row. Says which are let through.
+Allowance = Callable[[int, Array, Array], Mask]
 
 
-def within_row_tolerance(
-    A: Any, b: Array, equal: Mask, error: Array, X: Array, tol: float, width: Callable[[int], float]
-) -> Mask:
-    """Whether each point meets A x <= b, for a dense or sparse A, to ``tol`` times the set's width across each row.
-
-    ``width`` gives that for one row, and is asked only where it decides. Across a row with no finite, positive width,
-    the size of the row's own terms at the point stands in, but never more than one unit of x.
-    """
+def within_rows(A: Any, b: Array, equal: Mask, error: Array, X: Array, allows: Allowance | None) -> Mask:
+    """Whether each point meets A x <= b, for a dense or sparse A. A row that it passes by more than error is asked."""
     magnitudes, inside = abs(A), np.empty(len(X), dtype=bool)
     norms = magnitudes @ np.ones(X.shape[1])
     for part in blocks(len(X), len(b)):
@@ -25,12 +27,41 @@ def within_row_tolerance(
         excess = np.where(equal[:, None], np.abs(excess), excess) - SOLUTION * terms - error[:, None]
         # A zero that was computed carries the rounding error of the point's other coordinates.
         excess -= NEGLIGIBLE_AXIS * np.outer(norms * (b == 0), points.max(axis=0))
-        borrowed, alive = np.minimum(terms, norms[:, None]), np.ones(excess.shape[1], dtype=bool)
+        alive = (excess <= 0).all(axis=0) | (allows is not None)
         order = np.argsort(-(excess / np.maximum(terms, np.finfo(float).tiny)).max(axis=1))
         for i in order[(excess > 0).any(axis=1)[order]].tolist():
-            if (excess[i, alive] > 0).any():
-                across = 0.0 if equal[i] or not tol else width(i)
-                real = STRUCTURE * abs(b[i]) < across < STAND_IN * norms[i]
-                alive &= excess[i] <= tol * (across if real else borrowed[i])
+            asked = alive & (excess[i] > 0)
+            if allows is not None and asked.any():
+                alive[asked] = allows(i, X[part][asked], excess[i, asked])
         inside[part] = alive
     return inside
+
+
+class RowLengths:
+    """What the tolerance at each row of an unbounded set is a share of. ``width`` gives the set's across one row.
+
+    It is that width, capped as an extent is. Where the width is 0 or infinite, it is the size of the row's own terms
+    at the point, but no more than one unit of x. Where those vanish, the axes that rows link to it lend a size.
+    """
+
+    def __init__(self, A: Triplets, b: Array, equal: Mask, width: Callable[[int], float]) -> None:
+        self._A, self._b, self._equal, self._width = abs(A).csr(), np.abs(b), equal, width
+        self._units, self._groups = balanced_units(A), linked_columns(A)
+
+    def at(self, row: int, X: Array, tol: float, excess: Array | None = None) -> Array:
+        """The length at each of some points. No width is measured if it could not cover any point's ``excess``."""
+        part = slice(*self._A.indptr[row : row + 2])
+        axes, sizes, b = self._A.indices[part], self._A.data[part], self._b[row]
+        terms, unit = np.abs(X[:, axes]) @ sizes + b, float(sizes.sum())
+        most = capped_lengths(np.inf, terms, tol, unit)
+        if not self._equal[row] and (excess is None or (excess <= tol * most).any()):
+            width = self._width(row)
+            if STRUCTURE * b < width < np.inf:
+                return np.minimum(width, most)
+        linked = np.isin(self._groups, self._groups[axes])
+        borrowed = (sizes @ self._units[axes]) * np.abs(X[:, linked] / self._units[linked]).max(axis=1, initial=0.0)
+        return np.asarray(np.minimum(np.maximum(terms, _BORROWED * borrowed), unit))
+
+    def allows(self, row: int, X: Array, excess: Array, tol: float) -> Mask:
+        """The test for `within_rows`."""
+        return excess <= tol * self.at(row, X, tol, excess)

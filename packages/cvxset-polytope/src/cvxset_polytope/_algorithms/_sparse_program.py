@@ -146,10 +146,22 @@ class SparseProgram:
         return replace(self.region, G=require("scipy.sparse").diags(self.unit, format="csr"), c=self.origin)
 
     def ray(self, direction: Array | None) -> Array | None:
-        """A ray that rises along the direction, or any ray for None."""
+        """A ray that rises along the direction, or any ray for None. None says nothing."""
         if np.isfinite(self.ub - self.lb).all():
             return None
-        return find_ray(self._rows, None if direction is None else direction[None])
+        along = None if direction is None else direction[None]
+        found = find_ray(self._rows, along, self.unit)
+        return find_ray(self._rows, along) if found is None else found
+
+    def is_proved_bounded(self) -> bool:
+        """Whether multipliers show that the set, which is not empty, has no ray (Stiemke 1915).
+
+        The slacks of all inequalities add up to a bounded sum, so any ray is a line. A generic cost then finds none.
+        """
+        (A, _, _), equal = self._local_rows(), self._rows.equal
+        slacks = -np.bincount(A.cols, A.values * ~equal[A.rows], len(self.unit)) / self.unit
+        costs = slacks, np.cos(np.arange(1.0, len(self.unit) + 1) ** 2) / self.unit
+        return bool(np.isfinite(self.ub - self.lb).all()) or all(map(self.has_maximum, costs))
 
     def solver(self) -> LinearProgram:
         """A new solver for `maximizer`, which stays warm from one direction to the next."""
@@ -171,8 +183,15 @@ class SparseProgram:
             found = self._proved_maximum(direction, self.solver())[0]
         if found is None and self.ray(direction) is not None:
             return np.full(len(direction), np.nan)
-        if found is None and self.has_far_limits:
-            found = self._proved_maximum(direction, linear_program(self.region))[0]
+        return self._far_maximum(direction) if found is None else found
+
+    def has_maximum(self, direction: Array) -> bool:
+        """Whether multipliers prove that the set has a highest point along a direction."""
+        return self._proved_maximum(direction, self.solver())[0] is not None or self._far_maximum(direction) is not None
+
+    def _far_maximum(self, direction: Array) -> Array | None:
+        """A highest point with the far limits in force, and then in their units."""
+        found = self._proved_maximum(direction, linear_program(self.region))[0] if self.has_far_limits else None
         return self._wide._proved_maximum(direction, self._wide.solver())[0] if found is None else found
 
     def _proved_maximum(self, direction: Array, solver: LinearProgram) -> tuple[Array | None, bool]:

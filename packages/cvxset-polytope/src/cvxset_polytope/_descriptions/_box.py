@@ -8,8 +8,19 @@ import numpy as np
 
 from cvxset_core import Lift, LimitError
 from cvxset_core._halfspaces import Interior, Rows
-from cvxset_core._numerics import EXACT, SIZE_LIMIT, STAND_IN, Array, ErrorBound, Frame, Mask, blocks, box_units
-from cvxset_core._runtime import real_limit
+from cvxset_core._numerics import (
+    EPS,
+    EXACT,
+    PREDICATE,
+    SIZE_LIMIT,
+    Array,
+    ErrorBound,
+    Frame,
+    Mask,
+    blocks,
+    box_units,
+    capped_lengths,
+)
 from cvxset_core._sets import once
 
 from .._algorithms import SparseProgram, axis_errors, box_rows
@@ -49,11 +60,8 @@ class Box(HRep):
     def _bounded(self) -> bool:
         return True
 
-    def _has_rank(self, rank: int) -> bool:
-        return bool(np.count_nonzero(self.lb < self.ub) == rank)
-
-    def has_stand_ins(self) -> bool:
-        return bool((self.ub - self.lb).max() >= STAND_IN) and real_limit(np.abs([self.lb, self.ub])) is not None
+    def rank(self) -> int:
+        return int(np.count_nonzero(self.lb < self.ub))
 
     def _certified_membership(self, x: Array) -> bool | None:
         return True if np.count_nonzero((self.lb <= x) & (x <= self.ub)) == self.dim else None
@@ -74,12 +82,16 @@ class Box(HRep):
         return self._known_vertices() is not None or 1 << int(np.count_nonzero(self.lb < self.ub)) <= FEW_VERTICES
 
     def membership(self, X: Array, tol: float) -> tuple[Mask, Mask]:
-        if self._cached("stand-ins", self.has_stand_ins):
-            return super().membership(X, tol)
-        scale, rounding = self._cached("units", lambda: box_units(self.lb, self.ub))
-        slack, inside = tol * scale + rounding + self.error().radii, np.empty(len(X), dtype=bool)
+        def widened() -> Array:
+            sizes, scale = np.abs([self.lb, self.ub]), box_units(self.lb, self.ub)[0]
+            rounding = EPS * np.minimum(sizes.max(axis=0), np.maximum(sizes, 1.0) / PREDICATE)
+            slack = tol * capped_lengths(scale, sizes, tol) + rounding + self.error().radii
+            return np.array([self.lb - slack[0], self.ub + slack[1]])
+
+        lb, ub = self._cached("widened", widened) if tol == PREDICATE else widened()
+        inside = np.empty(len(X), dtype=bool)
         for part in blocks(len(X), self.dim):
-            inside[part] = ((X[part] >= self.lb - slack) & (X[part] <= self.ub + slack)).all(axis=1)
+            inside[part] = ((X[part] >= lb) & (X[part] <= ub)).all(axis=1)
         return inside, np.ones(len(X), dtype=bool)
 
     def _support(self, eta: Array) -> tuple[Array, Array]:

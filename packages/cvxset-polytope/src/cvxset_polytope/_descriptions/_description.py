@@ -11,11 +11,12 @@ import numpy as np
 
 from cvxset_core import EmptySetError, NumericalError, UnboundedSetError
 from cvxset_core._halfspaces import Rows
-from cvxset_core._numerics import SIZE_LIMIT, Array, ErrorBound, Mask
+from cvxset_core._numerics import PREDICATE, SIZE_LIMIT, Array, ErrorBound, Mask, capped_lengths, row_norms
 from cvxset_core._sets import QueryHooks
 from cvxset_core._solvers import first_proved, mapped, repeated
 
-from .._algorithms import cddlib, classify, near_along_ray
+from .._algorithms import Fewest, Span, cddlib, classify, meets_rows, near_along_ray
+from ._unbounded import Unbounded
 
 T = TypeVar("T")
 
@@ -135,26 +136,45 @@ class Description(QueryHooks):
 
     def error(self) -> ErrorBound:
         """The bound that the points of a non-empty set carry."""
-        return self._partial_frame().error
+        return self._frame().error if self._bounded() else self.frameless().error()
 
     def is_plainly_empty(self) -> bool:
         """Whether that can be seen without a solver."""
         return self.points is not None and not len(self.points)
 
-    def has_stand_ins(self) -> bool:
-        """Whether some rows are so far out, beside others, that the extent is no measure for a tolerance."""
-        return False
+    def fewest(self, limit: int = SIZE_LIMIT) -> Fewest:
+        """The fewest points, rays and lines that span the set."""
+        none = np.empty((0, self.dim))
+        return Fewest(Span.of(self._all_vertices(limit), none), none)
 
     def generators(self, limit: int = SIZE_LIMIT) -> Generators:
-        """The fewest points, rays and lines that span the set."""
-        return Generators(self._all_vertices(limit), np.empty((0, self.dim)), np.empty((0, self.dim)))
+        """The same for a user to read."""
+        pointed, lines = self.fewest(limit)
+        return Generators(pointed.points + 0.0, pointed.rays / row_norms(pointed.rays)[:, None] + 0.0, lines + 0.0)
 
-    def spanning(self) -> tuple[Array, Array]:
-        """Points and rays that span the set, enumerated if need be."""
-        if self._bounded():
-            return self.any_points(), np.empty((0, self.dim))
-        points, rays, lines = self.generators()
-        return points, np.vstack([rays, lines, 0.0 - lines])
+    def span(self) -> Span:
+        """Points and rays that span a set that is not empty, enumerated if need be."""
+        if not self._bounded():
+            return self.fewest().span()
+        return Span.of(self.any_points(), np.empty((0, self.dim)), self.error().radii)
+
+    def frameless(self) -> Unbounded:
+        """The answers from the rows of a set that is not empty. They need no frame, and suit any size."""
+        found = self._cached("frameless", lambda: Unbounded.of(self.any_rows()))
+        if found is None:
+            raise NumericalError("The simplex method found no point of a set that is not empty")
+        return found
+
+    def is_vast(self) -> bool:
+        """Whether a set that is not empty is unbounded, or so large that its frame may not resolve one unit."""
+        return not self._bounded() or (not self.is_large and bool((self._frame().scale * PREDICATE > 1).any()))
+
+    def rank(self) -> int:
+        """The dimension of the affine hull of a set that is not empty."""
+        return self._frame().rank if self._bounded() else self.dim - len(self.frameless().equalities().b)
+
+    def _has_rank(self, rank: int) -> bool:
+        return self.rank() == rank
 
     def unbounded_error(self) -> UnboundedSetError:
         """The error for a question that an unbounded set has no finite answer to."""
@@ -168,11 +188,21 @@ class Description(QueryHooks):
 
     def membership(self, X: Array, tol: float) -> tuple[Mask, Mask]:
         """Which points are in the set, by its rows, and which are settled: not those near the boundary, as a rule."""
-        frame, slack = self._frame(), self._frame().slack(tol)
-        inside, grey = classify(*self.any_rows().inequalities(loose=True), X, slack)
+        frame, (A, b) = self._frame(), self.any_rows().inequalities(loose=True)
+        inside, grey = classify(A, b, X, frame.slack(tol))
+        settled = ~grey
         if grey.any():
-            inside[grey] = near_along_ray(frame, *self._local_halfspaces(), X[grey], slack)
-        return inside, inside | ~grey
+            near = X[grey]
+            slack, given = frame.slack_at(near, tol), frame.slack_at(near, tol, given=True)
+            met, within = meets_rows(A, b, near, given)
+            # Where the frame is coarser than the tolerance, the rows have the last word.
+            inside[grey] = met | within & (slack > given).any(axis=1)
+            settled[grey] = inside[grey] | ~within
+            rest = np.flatnonzero(~settled)
+            if len(rest):
+                slack = slack[~settled[grey]]
+                inside[rest] = settled[rest] = near_along_ray(frame, *self._local_halfspaces(), X[rest], slack)
+        return inside, settled
 
     def _contains_points(self, X: Array, tol: float) -> Mask:
         by_rows = partial(self.membership, tol=tol)
@@ -183,8 +213,10 @@ class Description(QueryHooks):
         if not self.has_rows or not self.dim:
             return super()._constraints(x)
         rows, small = self.sparse_rows(), self.dim <= MANY_VARIABLES
-        scale = self._partial_frame().scale if small and not self.has_stand_ins() else None
-        extents = rows.A.scaled(cols=scale).row_norms()
+        extents = rows.A.row_norms()
+        if small and self._bounded():
+            widths = rows.A.scaled(cols=self._frame().scale).row_norms()
+            extents = capped_lengths(widths, np.abs(rows.b), PREDICATE, extents)
         extents[extents == 0] = 1.0
         rows = rows._replace(A=rows.A.scaled(rows=1 / extents), b=rows.b / extents)
         A, b, Ae, be = rows.split()

@@ -2,34 +2,26 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
-from cvxset_core import Lift, UnboundedSetError
+from cvxset_core import Lift, NumericalError, UnboundedSetError
 from cvxset_core._enumeration import Hull, convex_hull, upper_bound
 from cvxset_core._halfspaces import Interior, Rows, interior, irredundant
-from cvxset_core._numerics import (
-    PREDICATE,
-    SIZE_LIMIT,
-    SOLUTION,
-    STAND_IN,
-    STRUCTURE,
-    Array,
-    ErrorBound,
-    Frame,
-    Indices,
-    Mask,
-    unit_rows,
-)
-from cvxset_core._runtime import real_limit
+from cvxset_core._numerics import PREDICATE, SIZE_LIMIT, SOLUTION, STRUCTURE, Array, ErrorBound, Frame, Indices, Mask
 from cvxset_core._sets import once
 from cvxset_core._solvers import RowProjector
 
 from .._algorithms import (
+    Fewest,
+    RowLengths,
     SupportPrograms,
     axis_bounds,
     box_rows,
     cddlib,
     farthest,
+    generators_of_rows,
     hull_equalities,
     is_integral,
     may_hide_a_facet,
@@ -38,10 +30,10 @@ from .._algorithms import (
     proved_facets,
     refined_vertices,
     require_exact_vertices,
-    within_row_tolerance,
+    within_rows,
 )
-from ._description import LOW_RANK, Description, Generators, checked, empty_error
-from ._unbounded import Unbounded
+from ._description import LOW_RANK, Description, checked, empty_error
+from ._unbounded import Unbounded, nearest_pair_of
 
 FEW_VERTICES = 4096
 
@@ -68,7 +60,7 @@ class HRep(Description):
 
     @once("empty")
     def _has_no_point(self) -> bool:
-        return self._known_vertices() is None and self._analysis() is None
+        return "span" not in self._cache and self._known_vertices() is None and self._analysis() is None
 
     def is_plainly_empty(self) -> bool:
         rows = self.sparse_rows()
@@ -79,10 +71,17 @@ class HRep(Description):
         return bool(super().is_plainly_empty() or crossed.any() or impossible.any())
 
     def _bounded(self) -> bool:
-        return self._known_vertices() is not None or self._unbounded() is None
+        return "span" not in self._cache and (self._known_vertices() is not None or self._unbounded() is None)
 
-    def _partial_frame(self) -> Frame:
-        return self._inside().frame
+    def frameless(self) -> Unbounded:
+        found = None if self._known_vertices() is not None else self._unbounded()
+        return super().frameless() if found is None else found
+
+    def _interior_point(self) -> Array:
+        return super()._interior_point() if self._bounded() else self.frameless().hull.point
+
+    def _chebyshev(self) -> tuple[Array, float]:
+        return super()._chebyshev() if self._bounded() else self.frameless().chebyshev()
 
     def error(self) -> ErrorBound:
         if "spanned" in self._cache:
@@ -92,24 +91,14 @@ class HRep(Description):
             return super().error()
         return ErrorBound.of(SOLUTION * (polygon[0].max(axis=0) - polygon[0].min(axis=0)))
 
-    def generators(self, limit: int = SIZE_LIMIT) -> Generators:
-        unbounded = self._unbounded()
-        return (
-            super().generators(limit)
-            if unbounded is None
-            else self._cached("generators", lambda: unbounded.generators(limit))
-        )
+    def fewest(self, limit: int = SIZE_LIMIT) -> Fewest:
+        if self._bounded():
+            return super().fewest(limit)
+        return self._cached("fewest", lambda: generators_of_rows(self.frameless().tidy_rows(), limit))
 
     def _ray(self, direction: Array | None) -> Array | None:
         unbounded = self._unbounded()
         return None if unbounded is None else unbounded.ray(direction)
-
-    def has_stand_ins(self) -> bool:
-        def find() -> bool:
-            A, b = self.source[:2]
-            return bool(np.abs(b).max(initial=0.0) >= STAND_IN) and real_limit(np.abs(unit_rows(A, b)[1])) is not None
-
-        return self._cached("stand-ins", find)
 
     def width(self, row: int) -> float:
         """The set's width across one of its rows."""
@@ -120,14 +109,26 @@ class HRep(Description):
 
         return self._cached(f"width {row}", find)
 
+    def _row_lengths(self) -> RowLengths:
+        return self._cached("row lengths", lambda: RowLengths(*self.source.sparse()[:3], self.width))
+
+    def _loosened_rows(self, tol: float) -> Rows:
+        origin, rows = np.zeros((1, self.dim)), self.source
+        lengths = np.array([self._row_lengths().at(i, origin, tol)[0] if tol else 0.0 for i in range(len(rows.b))])
+        return Rows.of(*rows._replace(error=rows.error + tol * lengths).inequalities(loose=True))
+
     def membership(self, X: Array, tol: float) -> tuple[Mask, Mask]:
-        if not self._bounded() or self.has_stand_ins():
-            return within_row_tolerance(*self.source, X, tol, self.width), np.ones(len(X), dtype=bool)
-        return super().membership(X, tol)
+        if self._bounded():
+            return super().membership(X, tol)
+
+        def allows(row: int, points: Array, excess: Array) -> Mask:
+            return self._row_lengths().allows(row, points, excess, tol)
+
+        return within_rows(*self.source, X, allows if tol else None), np.ones(len(X), dtype=bool)
 
     def _allowances(self) -> Array | None:
         """How far a point must pass each row to be outside at the default tolerance, if that is the same for all."""
-        if self._empty() or not self._bounded() or self.has_stand_ins():
+        if self._empty() or not self._bounded():
             return None
         return np.asarray(np.abs(self.source.A) @ self._frame().slack(PREDICATE) + self.source.error)
 
@@ -175,10 +176,11 @@ class HRep(Description):
         return {**fields, "rounding": rows.split_error()} if rows.error.any() else fields
 
     def has_cheap_points(self) -> bool:
-        if self._known_vertices() is not None or self._empty():
+        if self._known_vertices() is not None or "fewest" in self._cache or self._empty():
             return True
-        rank = self._partial_frame().rank
-        return rank <= LOW_RANK or upper_bound(len(self._inside().b), rank) <= FEW_VERTICES
+        count = len(self._inside().b) if self._bounded() else len(self.frameless().tidy_rows().split().b) + 1
+        rank = self.rank() - (0 if self._bounded() else len(self.frameless().program.lines()[1]))
+        return rank <= LOW_RANK or upper_bound(count, rank) <= FEW_VERTICES
 
     def has_cheap_rows(self) -> bool:
         return True
@@ -192,6 +194,8 @@ class HRep(Description):
             vector = programs.by_active_set(eta[0])
             if vector is not None:
                 return eta.dot(vector), vector[None]
+        if "span" in self._cache:  # the generators that the rows were found from
+            return self._cache["span"].support(eta)  # type: ignore[no-any-return]
         known = self._cache["vertices"] if "vertices" in self._cache else self._known_vertices()
         unbounded = self._unbounded() if known is None else None
         if unbounded is not None:
@@ -207,17 +211,20 @@ class HRep(Description):
         return SupportPrograms(self._frame(), *self._local_halfspaces())
 
     def nearest(self, X: Array, p: float) -> tuple[Array, Mask]:
-        frame = self._partial_frame()
-        if not len(self._local_halfspaces()[1]) and frame.rank:
-            basis = np.linalg.qr(frame.basis)[0]
-            return frame.center + (X - frame.center) @ basis @ basis.T, np.full(
-                len(X), p == 2 or frame.rank == self.dim
-            )
+        if self.is_vast():
+            nearest = X.copy()
+            with suppress(*[NumericalError] * self._bounded()):  # a bounded set has its frame to fall back on
+                for i in np.flatnonzero(~within_rows(*self.source, X, None)).tolist():
+                    nearest[i] = nearest_pair_of(self.frameless(), X[i], p)[0]
+                return nearest, np.ones(len(X), dtype=bool)
+        frame = self._frame()
         if not frame.rank or p != 2:
             return np.tile(frame.center, (len(X), 1)), np.full(len(X), not frame.rank)
         return nearest_in_halfspaces(frame, *self._local_halfspaces(), X)
 
     def _lift(self) -> Lift:
+        if not self._bounded():
+            return self.frameless().lift()
         frame, A, b, _ = self._inside()
         return Lift.create(frame.basis, frame.center, A=A, row_upper=b)
 
@@ -249,11 +256,14 @@ class HRep(Description):
         return self._cached("interior", self._find_interior)
 
     def _find_interior(self) -> Interior | Unbounded | None:
-        polygon = self._polygon()
-        try:
-            return interior(self.source, None if polygon is None else polygon[0].mean(axis=0))
-        except UnboundedSetError:
-            return Unbounded.of(self.source)
+        polygon, spanned = self._polygon(), "span" in self._cache
+        with suppress(UnboundedSetError):
+            if not spanned:
+                return interior(self.source, None if polygon is None else polygon[0].mean(axis=0))
+        found = Unbounded.of(self.source)
+        if spanned if found is None else found.ray(None) is None:
+            raise NumericalError("The set has neither a ray nor a bounding box: its rows are too nearly parallel")
+        return found
 
     def _bounded_interior(self) -> Interior | None:
         """The interior of a bounded set, or None if it is empty. Raises UnboundedSetError."""
@@ -264,17 +274,14 @@ class HRep(Description):
 
     @once("frame")
     def _frame(self) -> Frame:
+        return self._inside().frame
+
+    def _inside(self) -> Interior:
+        """The local form of a bounded set that is not empty."""
         found = self._bounded_interior()
         if found is None:
             raise empty_error()
-        return found.frame
-
-    def _inside(self) -> Interior:
-        """The local form of a set that is not empty, in its frame or its partial frame."""
-        found = self._analysis()
-        if found is None:
-            raise empty_error()
-        return found.inside if isinstance(found, Unbounded) else found
+        return found
 
     def _polar(self, limit: int, verbose: bool) -> Hull:
         """The hull of the rows' polar points: its vertices are the facets, and its facets the vertices."""

@@ -26,13 +26,24 @@ from cvxset_core._numerics import (
     Frame,
     Mask,
     axis_scale,
+    capped_lengths,
+    cleared,
     row_norms,
     unit_rows,
 )
 from cvxset_core._sets import once
 from cvxset_core._solvers import LinearProgram, first_proved, one_by_one
 
-from .._algorithms import SparseProgram, billiard_samples, box_bounds, box_support, heights_along, within_row_tolerance
+from .._algorithms import (
+    Allowance,
+    RowLengths,
+    SparseProgram,
+    billiard_samples,
+    box_bounds,
+    box_support,
+    heights_along,
+    within_rows,
+)
 from ._description import Description
 from ._hrep import HRep
 from ._unbounded import Unbounded
@@ -44,9 +55,6 @@ _MOST_DENSE = 10**7  # the most entries that an operation makes dense, for a set
 _MOST_FRAMED = 1000  # the most variables for a frame from the affine hull, which takes dense factors
 _MOST_SEARCHED = 400  # the same for a frame from a search of the bounding box
 _MOST_LISTED = 10**12  # no enumeration starts that could give more vertices than this
-_FAR = 1e6  # a width this many times the typical one comes from a bound that stands for none
-_RESOLUTION = 1e-5  # the share of the tolerance, on the typical size of a row, that is below a solver's accuracy
-_BORROWED = 1e-2  # the same for the tolerance that a row without a width borrows from the size of the point
 
 
 class SparseHRep(HRep):
@@ -91,7 +99,9 @@ class SparseHRep(HRep):
 
     @once("bounded")
     def _bounded(self) -> bool:
-        return self._ray(None) is None or self._empty()
+        if self._box is not None:
+            return bool(np.isfinite(self._box).all())
+        return self._empty() or self._ray(None) is None
 
     def _has_rank(self, rank: int) -> bool:
         if not rank:
@@ -140,7 +150,19 @@ class SparseHRep(HRep):
         return self._known_vertices() is not None or (self.dim <= _MOST_SEARCHED and super().has_cheap_points())
 
     def _ray(self, direction: Array | None) -> Array | None:
-        return self.program().ray(direction)
+        """A ray that meets each row, or None where multipliers prove that there is none."""
+        program = self.program()
+        found = program.ray(direction)
+        if found is not None:
+            return found
+        if program.is_proved_bounded() if direction is None else program.has_maximum(direction):
+            return None
+        self._require_at_most(_MOST_SEARCHED)
+        return self.frameless().ray(direction)
+
+    def frameless(self) -> Unbounded:
+        self._require_at_most(_MOST_FRAMED)
+        return Description.frameless(self)
 
     def _lift(self) -> Lift:
         lift: Any = self.program().lift()
@@ -158,8 +180,11 @@ class SparseHRep(HRep):
         if self._box is not None:
             return box_support(*self._box, eta)
         on_sparse_rows = one_by_one(partial(self.program().maximizer, solver=solver))
-        vectors = first_proved(eta, [on_sparse_rows], lambda rest: HRep._support(self, rest)[1])
+        vectors = first_proved(eta, [on_sparse_rows], lambda rest: self._dense_support(rest)[1])
         return heights_along(eta, vectors), vectors
+
+    def _dense_support(self, eta: Array) -> tuple[Array, Array]:
+        return HRep._support(self, eta) if self._bounded() else self.frameless().support(eta)
 
     def _bounds(self) -> tuple[Array, Array]:
         """The bounding box. A point that reaches an axis's own bound, or a ray, spares that axis its program."""
@@ -179,34 +204,54 @@ class SparseHRep(HRep):
         normal = self.sparse.A.take(np.arange(len(self.sparse.b)) == row).dense()
         return self._cached(f"width {row}", lambda: float(self.quick_support(np.vstack([normal, -normal]))[0].sum()))
 
+    def _row_lengths(self) -> RowLengths:
+        return self._cached("row lengths", lambda: RowLengths(*self.sparse[:3], self.width))
+
     def membership(self, X: Array, tol: float) -> tuple[Mask, Mask]:
-        return self._within(X, tol), np.ones(len(X), dtype=bool)
+        def allows(row: int, points: Array, excess: Array) -> Mask:
+            if self._bounded():
+                return self._within_extents(row, points, excess, tol)
+            return self._row_lengths().allows(row, points, excess, tol)
 
-    def _within(self, X: Array, tol: float) -> Mask:
-        """Membership row by row. Across a row with no width, such as a blocked flux, the point's size stands in."""
-        A, (_, b, equal, error) = self._cached("csr", self.sparse.A.csr), self.sparse
-        inside = within_row_tolerance(A, b, equal, error, X, 0.0, self.width)
-        if not tol or inside.all():
-            return inside
+        return self._within(X, allows if tol else None), np.ones(len(X), dtype=bool)
+
+    def _within(self, X: Array, allows: Allowance | None) -> Mask:
+        return within_rows(self._cached("csr", self.sparse.A.csr), *self.sparse[1:], X, allows)
+
+    def _within_extents(self, row: int, X: Array, excess: Array, tol: float) -> Mask:
+        """Whether the tolerance on each axis covers what points pass a row by. An extent is measured if it decides."""
+        normal, program = self._cache["csr"][row], self.program()
+        axes, sizes = normal.indices, np.abs(normal.data)
+
+        def covered(extents: Array) -> Mask:
+            return np.asarray(excess <= tol * capped_lengths(extents, np.abs(X[:, axes]), tol) @ sizes)
+
+        widths = (program.ub - program.lb)[axes]
+        if not covered(np.where(widths > 0, widths, np.inf)).any():
+            return np.zeros(len(X), dtype=bool)
+        least = self._least_extents()[axes]
+        most = np.maximum(widths, least)
+        for i in np.argsort(-sizes * least).tolist():
+            if (covered(least) == covered(most)).all():
+                break
+            least[i] = most[i] = max(least[i], self._extent(int(axes[i])))
+        return covered(least)
+
+    def _extent(self, axis: int) -> float:
+        normal = np.eye(1, self.dim, axis)
+        return self._cached(f"extent {axis}", lambda: float(self.quick_support(np.vstack([normal, -normal]))[0].sum()))
+
+    @once("least extents")
+    def _least_extents(self) -> Array:
+        """The extents from below, by one chord. An axis that it does not move along is taken as flat."""
         unit = self.program().unit
-        sizes = abs(A) @ unit
-
-        def near(points: Array, size: float) -> Mask:
-            borrowed = np.maximum(_BORROWED * size * sizes, 2 * STRUCTURE * np.abs(b) + _RESOLUTION * sizes)
-
-            def width(row: int) -> float:
-                across = self.width(row)
-                return across if STRUCTURE * sizes[row] < across < _FAR * sizes[row] else float(borrowed[row])
-
-            floor = error + tol * np.where(equal, borrowed, _RESOLUTION * sizes)
-            return within_row_tolerance(A, b, equal, floor, points, tol, width)
-
-        # A point's size is rounded to a power of ten, so that many are tested at once.
-        each = 10.0 ** np.ceil(np.log10(np.clip(np.abs(X / unit).max(axis=1), _RESOLUTION, 1.0)))
-        for size in np.unique(each[~inside]).tolist():
-            group = ~inside & (each == size)
-            inside[group] = near(X[group], size)
-        return inside
+        generic = np.cos(np.arange(1.0, self.dim + 1) ** 2) / unit
+        ends = self._support(np.array([generic, -generic]))[1]
+        extent = np.abs(ends[0] - ends[1])
+        noise = STRUCTURE * unit * np.abs(ends / unit).max(initial=1.0)
+        live = extent > noise
+        scale = axis_scale(cleared(ends.mean(axis=0), noise), extent, live)
+        return np.where(live, scale, np.minimum(scale, unit))
 
     def _certified_membership(self, x: Array) -> bool | None:
         return None
@@ -220,7 +265,7 @@ class SparseHRep(HRep):
         if self._box is not None:
             return np.clip(X, *self._box), np.ones(len(X), dtype=bool)
         nearest, nothing = X.copy(), np.empty((self.dim, 0))
-        for i in np.flatnonzero(~self._within(X, 0.0)).tolist():
+        for i in np.flatnonzero(~self._within(X, None)).tolist():
             nearest[i] = self.program().nearest(Lift.create(nothing, X[i]), p)[0]
         return nearest, np.ones(len(X), dtype=bool)
 
@@ -261,7 +306,7 @@ class SparseHRep(HRep):
             if found is not None:
                 return found
         self._require_at_most(_MOST_SEARCHED)
-        return super()._find_interior()
+        return super()._find_interior() if self._bounded() else self.frameless()
 
     def _within_affine_hull(self) -> Interior | None:
         """The interior of a bounded set, from one program for its affine hull in place of 2n for its bounding box."""

@@ -1,164 +1,111 @@
-"""An unbounded polyhedron in halfspaces, as its lines plus a pointed part.
-
-The pointed part is known through its polar about an inner point, which is the bounded hull of the origin and the rows'
-polar points. The polar's vertices are the facets. Its facets are the rays if they hold the origin, and otherwise the
-points.
-"""
+"""An unbounded polyhedron in halfspaces. It has no size and no frame, so each answer comes from the rows as given."""
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
-from cvxset_core import NumericalError, UnboundedSetError
-from cvxset_core._halfspaces import Interior, Rows, irredundant
-from cvxset_core._numerics import (
-    RESIDUE,
-    SOLUTION,
-    SOLVER,
-    STRUCTURE,
-    Array,
-    ErrorBound,
-    cleared,
-    row_norms,
-    unit_rows,
-    without_residue,
-)
-from cvxset_core._solvers import DenseProgram, LinearProgram
+from cvxset_core import Lift
+from cvxset_core._halfspaces import Rows
+from cvxset_core._numerics import Array, ErrorBound, complement, row_norms, unit_rows, without_residue
+from cvxset_core._solvers import nearest_first
 
 from .._algorithms import (
-    LEAST_ANGLE,
+    AffineHull,
+    Simplex,
+    affine_hull,
     box_bounds,
     box_support,
-    echelon_lines,
-    flushed,
+    facet_rows,
     heights_along,
-    hull_equalities,
-    on_rows,
-    recession_part,
-    split_lines,
-    truncated_interior,
+    highest_point,
+    nearest_by_generators,
+    nearest_by_rows,
+    point_errors,
 )
-from ._description import Generators
-from ._vrep import VRep
 
 
 class Unbounded:
-    """The answers for rows that have a point and a ray. ``inside`` is their local form in a partial frame."""
+    """The answers for rows that have a point, and as a rule a ray."""
 
-    def __init__(self, rows: Rows, inside: Interior) -> None:
-        self.rows, self.inside, self._box = rows, inside, box_bounds(rows)
-        self._span, self._lines = split_lines(inside.A)
-        self._A, self._b = inside.A @ self._span, inside.b
+    def __init__(self, rows: Rows, program: Simplex) -> None:
+        self.rows, self.program, self._box = rows, program, box_bounds(rows)
 
     @staticmethod
     def of(rows: Rows) -> Unbounded | None:
         """None if the set is empty."""
         rows = rows._replace(A=without_residue(rows.A, columns=True))
-        inside = truncated_interior(rows)
-        return None if inside is None else Unbounded(rows, inside)
+        program = Simplex(rows)
+        return None if program.start is None else Unbounded(rows, program)
 
     @cached_property
-    def _dense(self) -> DenseProgram:
-        return DenseProgram(self._A, np.full(len(self._b), -np.inf), self._b)
+    def vertex(self) -> Array:
+        """A point of a least face."""
+        assert self.program.start is not None
+        return self.program.point(self.program.start)
 
-    def _local_maximum(self, direction: Array) -> tuple[Array, bool]:
-        """A local point that is highest along the direction, and True; or a local ray that rises along it."""
-        basis = self.inside.frame.basis
-        direction = np.where(np.abs(direction) > RESIDUE * np.abs(direction).max(), direction, 0.0)
-        free = direction * ~self.rows.A.any(axis=0)  # such an axis has no unit in which a slope could be small
-        if free.any():
-            return self.inside.frame.inverse @ (np.sign(free) * self.inside.frame.scale), False
-        cost = direction @ basis / (np.linalg.norm(np.abs(direction) @ np.abs(basis)) or 1.0)
-        across, cost = self._lines @ (cost @ self._lines), cost @ self._span
-        if np.linalg.norm(across) > LEAST_ANGLE:
-            return across, False
-        if np.linalg.norm(cost) <= SOLUTION:
-            return 0 * across, True
-        best = self._dense.maximize(cost)
-        if best is not None:
-            return self._span @ best[0], True
-        ray = recession_part(self._A, cost)
-        if np.linalg.norm(ray) > LEAST_ANGLE:
-            return self._span @ ray, False
-        program = LinearProgram(self._A, -np.inf, self._b)
-        for tilt in (0.0, SOLVER, 100 * SOLVER):  # towards the rows, so that a ray that is level but for rounding falls
-            with suppress(UnboundedSetError):
-                found = program.maximize(cost - ray + tilt * self._A.mean(axis=0))
-                if found is not None:
-                    return self._span @ found.x, True
-        raise NumericalError("HiGHS found no highest point along a direction that is known to have one")
+    def error(self) -> ErrorBound:
+        """The bound that the set's points carry."""
+        return ErrorBound.of(point_errors(self.rows, self.vertex[None], np.ones((1, len(self.rows.b)), bool))[0])
 
     def support(self, eta: Array) -> tuple[Array, Array]:
         """The support values and vectors: inf and NaN along a ray."""
         if self._box is not None:
             return box_support(*self._box, eta)
-        vectors = np.full(eta.shape, np.nan)
-        for i, direction in enumerate(eta):
-            y, finite = self._local_maximum(direction)
-            if finite:
-                vectors[i] = self._boundary_point(y)
+        vectors, start = np.full(eta.shape, np.nan), None
+        for i in nearest_first(eta * self.program.units).tolist():
+            at, ray = self.program.highest(eta[i], start=start)
+            if ray is None:
+                vectors[i], start = self.program.point(at), at
         return heights_along(eta, vectors), vectors
 
-    def _boundary_point(self, y: Array) -> Array:
-        """A local point in the user's coordinates. If one all but cancels, its rows give it more exactly."""
-        frame, A, b, own = self.inside
-        x, terms = frame.to_world(y), np.abs(frame.center) + np.abs(frame.basis) @ np.abs(y)
-        if ((x != 0) & (np.abs(x) <= STRUCTURE * terms)).any():
-            tight = self.rows.take(~self.rows.equal).take(own[A @ y >= b * (1 - frame.resolution)])
-            x = on_rows(x, tight.joined(self.rows.take(self.rows.equal)), own[:0], frame.scale)
-        return cleared(x, frame.error.radii)
-
     def ray(self, direction: Array | None) -> Array | None:
-        """A ray that rises along the direction. For None it is one near an axis."""
-        frame = self.inside.frame
-        axes = np.eye(len(frame.center))
-        for towards in np.vstack([axes, -axes]) if direction is None else [direction]:
-            y, finite = self._local_maximum(towards)
-            if not finite:
-                return flushed(frame.basis @ y, np.abs(frame.basis) @ np.abs(y), LEAST_ANGLE / 100)
-        return None
+        """A ray that rises along the direction, or along any axis for None. Multipliers prove that there is none."""
+        axes = np.eye(self.rows.dim)
+        rays = (self.program.highest(d).ray for d in (np.vstack([axes, -axes]) if direction is None else [direction]))
+        return next((ray for ray in rays if ray is not None), None)
 
     @cached_property
-    def _polar(self) -> VRep:
-        polar_points = np.vstack([self._A / self._b[:, None], np.zeros(self._A.shape[1])])
-        return VRep(polar_points, ErrorBound.of(self.inside.frame.local_rounding * np.abs(polar_points).max(axis=0)))
+    def hull(self) -> AffineHull:
+        """The equalities that the rows imply, and a point of the relative interior."""
+        return affine_hull(self.program)
+
+    def equalities(self) -> Rows:
+        """Independent equations of the affine hull."""
+        rows = self.rows.take(self.hull.equalities)
+        return rows._replace(equal=np.ones(len(rows.b), bool))
+
+    def tidy_rows(self) -> Rows:
+        """The inequalities that are not tight everywhere, and the `equalities`."""
+        return self.rows.take(self.hull.program.walls[: len(self.rows.b)]).joined(self.equalities())
 
     def facets(self) -> Rows:
-        """One of the rows for each facet, and independent equations of the affine hull."""
-        local = Rows.of(self._A, self._b)
-        kept = irredundant(local, self.inside.frame, bounded=False) if self._A.size else np.empty(0, np.intp)
-        rows = self.rows.take(~self.rows.equal).take(self.inside.rows[kept])
-        return rows.joined(Rows.equalities(*hull_equalities(self.inside.frame, self.rows)))
+        """One of the rows for each facet, and the `equalities`."""
+        return self.rows.take(facet_rows(self.hull.program)).joined(self.equalities())
 
-    def generators(self, limit: int) -> Generators:
-        """The fewest points, rays and lines. Each line has an axis of its own, on which all the others are 0."""
-        frame, given = self.inside.frame, self.rows.take(~self.rows.equal).take(self.inside.rows)
-        lines, axes = echelon_lines((frame.basis @ self._lines).T, frame)
-        equalities = Rows.equalities(*hull_equalities(frame, self.rows))
-        level = given.joined(equalities)
-        for i, line in enumerate(lines):  # the points move far along the lines, which magnifies any error in these
-            lines[i] = on_rows(line, level._replace(b=0 * level.b), axes, frame.scale / frame.scale[axes[i]])
-        normals: Array = np.zeros((1, 0))
-        heights: Array = np.ones(1)
-        if self._A.size:
-            normals, heights = unit_rows(*self._polar.facets(limit).split()[:2])
-        points, rays, angle = [], [], frame.resolution
-        for normal, height in zip(normals, heights):
-            rates, along = self._A @ normal, frame.basis @ (self._span @ normal)
-            if len(rates) and rates.max() <= angle:
-                rows = given.take(rates >= -angle).joined(equalities)
-                ray = along - along[axes] @ lines
-                rays.append(
-                    on_rows(ray / np.abs(ray / frame.scale).max(), rows._replace(b=0 * rows.b), axes, frame.scale)
-                )
-            elif height > 0:
-                rows = given.take(rates / self._b >= height * (1 - 8 * angle)).joined(equalities)
-                point = frame.center + along / height
-                points.append(on_rows(point - point[axes] @ lines, rows, axes, frame.scale))
-            else:
-                raise NumericalError("A vertex of the set is too far out to be told from a ray")
-        directions = np.reshape(rays, (-1, len(frame.center)))
-        return Generators(np.array(points), directions / row_norms(directions)[:, None], lines)
+    def directions(self) -> Array:
+        """Orthonormal columns that span the affine hull."""
+        normals = self.equalities().A
+        return complement(unit_rows(normals, np.zeros(len(normals)))[0]).T
+
+    def chebyshev(self) -> tuple[Array, float]:
+        """The centre and radius of the largest ball. A flat set has the radius 0, and the centre within its hull."""
+        rows = self.tidy_rows()
+        flat, lengths = rows.equal.any(), row_norms(rows.A @ self.directions()) * ~rows.equal
+        found = highest_point(rows._replace(A=np.column_stack([rows.A, lengths])), np.eye(rows.dim + 1)[-1])
+        if found is None:
+            return self.hull.point, 0.0 if flat else np.inf
+        return found[:-1], 0.0 if flat else float(found[-1])
+
+    def lift(self) -> Lift:
+        """The rows as seen from a vertex, in the user's units."""
+        A, b, equal, _ = self.tidy_rows().about(self.vertex).normalized()
+        return Lift.create(np.eye(self.rows.dim), self.vertex, A=A, row_lower=np.where(equal, b, -np.inf), row_upper=b)
+
+
+def nearest_pair_of(first: Unbounded, second: Unbounded | Array, p: float) -> tuple[Array, Array]:
+    """A point of each set, nearest in the p-norm. The second set may be one point."""
+    if p == 2:
+        return nearest_by_generators(first.program, second.program if isinstance(second, Unbounded) else second)
+    return nearest_by_rows(first.rows, second.rows if isinstance(second, Unbounded) else second, p)

@@ -13,6 +13,7 @@ from cvxset_core._numerics import (
     EXACT,
     ROUNDING,
     SIZE_LIMIT,
+    STRUCTURE,
     Array,
     ErrorBound,
     Frame,
@@ -82,10 +83,16 @@ class VRep(Description):
         return self._frame().rank < LOW_RANK or upper_bound(len(self.source), self._frame().rank) <= _FEW_FACETS
 
     def membership(self, X: Array, tol: float) -> tuple[Mask, Mask]:
+        inside, settled = np.zeros(len(X), dtype=bool), np.zeros(len(X), dtype=bool)
         if self.has_cheap_rows() or (self._frame().rank <= LOW_RANK + 1 and len(X) > len(self.source)):
             with suppress(LimitError, NumericalError):
-                return super().membership(X, tol)
-        return np.zeros(len(X), dtype=bool), np.zeros(len(X), dtype=bool)
+                inside, settled = super().membership(X, tol)
+        frame = self._frame()
+        if frame.rounding.max(initial=0.0) > STRUCTURE:  # the box of the points holds limits that the frame may lose
+            slack = frame.slack_at(X, tol, given=True) + self.carried.radii
+            beyond = (np.maximum(self.source.min(axis=0) - X, X - self.source.max(axis=0)) > slack).any(axis=1)
+            inside, settled = inside & ~beyond, settled | beyond
+        return inside, settled
 
     def _support(self, eta: Array) -> tuple[Array, Array]:
         return farthest(self.source, eta)

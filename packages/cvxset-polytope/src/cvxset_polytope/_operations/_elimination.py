@@ -15,7 +15,7 @@ from cvxset_core._numerics import SIZE_LIMIT, STRUCTURE, Array, Frame, product
 
 from .._algorithms import Skeleton, may_meet, opposed_pairs, skeleton
 from .._descriptions import Description, from_rows
-from ._images import GROWTH_RANK
+from ._unbounded_images import GROWTH_RANK
 
 _DEAR_ROW = 10  # a row that costs a linear program counts as this many
 

@@ -48,10 +48,8 @@ from .._descriptions import (
     from_generators,
     from_rows,
 )
-from ._unbounded_images import by_elimination, by_homogenisation, next_to_eliminate
+from ._unbounded_images import GROWTH_RANK, next_to_eliminate, unbounded_image
 
-#: Above this rank a hull grown from support queries has too many vertices or facets to be the cheaper route.
-GROWTH_RANK = 6
 _PARALLEL = 1e-4  # rows that are no more parallel than this are not worth a closer look
 _THIN = 20 * STRUCTURE
 
@@ -119,8 +117,7 @@ def linear_image(P: Description, M: Array, M_inverse: Array | None, support: Sup
         return from_generators(points, image_of_rays(P.rays, M), error)
     if isinstance(P, SparseHRep) and len(M) <= GROWTH_RANK and not P._empty():
         found = _bounded_shadow(P, M)
-        if found is not None:
-            return found
+        return unbounded_image(P, M) if found is None else found
     if M_inverse is None:  # along a ray, the residue of a turn in M would grow without limit
         clean = without_residue(M, columns=True)
         M = M if clean is M or P._bounded() else clean
@@ -130,7 +127,7 @@ def linear_image(P: Description, M: Array, M_inverse: Array | None, support: Sup
     if P._empty():
         return VRep.empty(len(M))
     if not P._bounded():
-        return _unbounded_image(P, M)
+        return unbounded_image(P, M)
     few = P._known_vertices() is not None
     if image is not None:
         few = P.has_cheap_points() or P._frame().rank <= GROWTH_RANK
@@ -151,7 +148,7 @@ def _image_by_rows(P: Description, M: Array, M_inverse: Array | None) -> Descrip
         return from_bounds(np.minimum(*ends), np.maximum(*ends), ErrorBound.of(np.abs(M) @ box_error(P)))
     points = P._known_vertices()
     rows = _injective_image(P, P.rows, M) if P.rows is not None else None
-    if rows is None and points is None and not P._empty() and len(P._partial_frame().normals):
+    if rows is None and points is None and not P._empty() and P.rank() < P.dim:
         rows = _injective_image(P, P.facets(), M)  # inequalities may imply equalities
     if rows is None:
         return None
@@ -170,7 +167,7 @@ def box_error(P: Description) -> Array:
     return P.error().radii + np.zeros(P.dim) if isinstance(P, Box) else axis_errors(P.sparse_rows())
 
 
-def _bounded_shadow(P: Description, M: Array) -> Description | None:
+def _bounded_shadow(P: SparseHRep, M: Array) -> Description | None:
     """The image from support queries alone, with no frame of the set itself. None if the image is unbounded."""
 
     def image_support(eta: Array) -> tuple[Array, Array]:
@@ -180,29 +177,8 @@ def _bounded_shadow(P: Description, M: Array) -> Description | None:
     values, vectors = P._support(np.vstack([M, -M]))
     if np.isinf(values).any():
         return None
-    rounding = SOLUTION * (np.abs(M) @ np.abs(vectors).max(axis=0))
+    rounding = SOLUTION * (np.abs(M) @ (np.abs(vectors).max(axis=0) + P.program().unit))
     return grown(image_support, frame_from_support(image_support, len(M), rounding))
-
-
-def _unbounded_image(P: Description, M: Array) -> Description:
-    """The image of an unbounded set in halfspaces: by its generators if they are few."""
-
-    def by_generators() -> Description:
-        points, rays = P.spanning()
-        points, error = _image_of_points(P, points, M)
-        return tidied(from_generators(points, image_of_rays(rays, M), error))
-
-    if P.has_cheap_points():
-        return by_generators()
-    source = P._partial_frame()
-    spread = product(M, source.basis)
-    frame = Frame.of_spread(M @ source.center, spread, 2 * row_norms(spread), np.abs(M) @ source.slack(SOLUTION))
-    found = _bounded_shadow(P, M) if frame.rank <= GROWTH_RANK else None
-    if found is not None:
-        return found
-    if source.rank <= GROWTH_RANK:
-        return by_generators()
-    return tidied(by_homogenisation(P, M, frame)) if frame.rank <= LOW_RANK else by_elimination(P, M)
 
 
 def image_of_rays(rays: Array, M: Array) -> Array:
@@ -211,16 +187,13 @@ def image_of_rays(rays: Array, M: Array) -> Array:
     return flushed(rays @ M.T, np.abs(rays) @ np.abs(M).T, LEAST_ANGLE / 10)
 
 
-def tidied(P: Description) -> Description:
-    """A set in generators, given by as few as it needs."""
-    return P.pruned() if isinstance(P, VRep) else from_rows(P.facets())
-
-
 def _injective_image(P: Description, rows: Rows, M: Array) -> Rows | None:
     """The rows of the image. If slanted equalities eliminate axes, they pass on the error of where the set lies."""
     slanted = np.count_nonzero(rows.A[rows.equal], axis=1) > 1
     if P.dim - len(slanted) <= len(M) and len(slanted) and P.dim <= MANY_VARIABLES and not P._empty():
-        frame = P._partial_frame()
+        if not P._bounded():
+            return None
+        frame = P._frame()
         return injective_image(rows.carrying(frame.rounding * slanted.any()), M, frame.scale if frame.rank else None)
     return injective_image(rows, M)
 

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Callable
-
 import numpy as np
 
-from cvxset_core import LimitError
+from cvxset_core import BaseSet, LimitError
 from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import (
     EXACT,
@@ -16,15 +14,14 @@ from cvxset_core._numerics import (
     STRUCTURE,
     Array,
     ErrorBound,
-    Frame,
-    Support,
     cleared,
     frame_from_support,
 )
 
 from .._algorithms import candidate_sums, sum_of_polygons
-from .._descriptions import Description, VRep, from_bounds, from_generators, from_rows, with_error
-from ._images import GROWTH_RANK, box_corners, box_error, grown, linear_image, shadow, sum_error, tidied, translate
+from .._descriptions import Description, VRep, from_bounds, from_rows, with_error
+from ._images import box_corners, box_error, grown, linear_image, shadow, sum_error, translate
+from ._unbounded_images import GROWTH_RANK, hull_of_span
 
 _FEW_PAIRS = 1000
 _MOST_PAIRS = 5 * SIZE_LIMIT
@@ -64,19 +61,19 @@ def _unbounded_sum(first: Description, second: Description) -> Description:
     """The sums of the points with the rays of both, if those are few; or else a shadow of the product."""
     low = first.dim <= GROWTH_RANK
     if low or (first.has_cheap_points() and second.has_cheap_points()):
-        (V, R), (W, S) = first.spanning(), second.spanning()
-        if len(V) * len(W) <= (_MOST_PAIRS if low else 5 * _FEW_PAIRS):
-            return tidied(
-                from_generators(candidate_sums(V, W), np.vstack([R, S]), sum_error(first.error(), V, second.error(), W))
-            )
+        ours, theirs = first.span(), second.span()
+        if len(ours.points) * len(theirs.points) <= (_MOST_PAIRS if low else 5 * _FEW_PAIRS):
+            return hull_of_span(ours.plus(theirs))
     pairs = _product_by_rows(first, second)
     return linear_image(pairs, np.tile(np.eye(first.dim), 2), None, pairs._support)
 
 
 def closed_hull(first: Description, second: Description) -> Description:
     """The smallest closed convex set that holds two non-empty ones."""
-    (V, R), (W, S) = first.spanning(), second.spanning()
-    return tidied(from_generators(np.vstack([V, W]), np.vstack([R, S]), first.error().at_least(second.error().radii)))
+    if not (first._bounded() and second._bounded()):
+        return hull_of_span(first.span().joined(second.span()))
+    points = np.vstack([first.any_points(), second.any_points()])
+    return VRep.computed(points, first.error().at_least(second.error().radii)).pruned()
 
 
 def _corners(P: Description) -> Array:
@@ -136,21 +133,22 @@ def cartesian_product(first: Description, second: Description) -> Description:
     )
 
 
-def pontryagin_difference(rows: Rows, support: Support, frame: Callable[[], Frame], carried: ErrorBound) -> Description:
-    """The points x with x + Y inside the rows, for the set Y with this support function, frame and bound."""
+def pontryagin_difference(rows: Rows, Y: BaseSet) -> Description:
+    """The points x with x + Y inside the rows, for a set Y that is not empty."""
     A, b = rows.inequalities()
     if not len(b):
         return from_rows(rows)
-    values, vectors = support(A)
+    values, vectors = Y._support(A)
     if np.isinf(values).any():
         return VRep.empty(A.shape[1])
     error = ROUNDING * (np.abs(b) + np.einsum("ij,ij->i", np.abs(A), np.abs(vectors)))
     error += SOLUTION * (np.abs(A) @ (vectors.max(axis=0) - vectors.min(axis=0)))
-    count = len(rows.b)
+    count, carried = len(rows.b), Y._carried()
     shifts, error = values[:count].copy(), error[:count]
     if rows.equal.any():  # Y must be flat across each equality
         widths = shifts[rows.equal] + values[count:]
-        if (widths > 2 * np.abs(rows.A[rows.equal]) @ frame().slack(STRUCTURE) + 2 * rows.error[rows.equal]).any():
+        slack = Y._frame().slack(STRUCTURE) if Y._bounded() else SOLUTION * np.abs(vectors).max(axis=0) + carried.radii
+        if (widths > 2 * np.abs(rows.A[rows.equal]) @ slack + 2 * rows.error[rows.equal]).any():
             return VRep.empty(A.shape[1])
         shifts[rows.equal] = rows.A[rows.equal] @ vectors[0]
     room = rows.b - shifts

@@ -1,34 +1,24 @@
-"""Images of an unbounded polyhedron that has too many generators to list.
-
-Along a ray, a slope of rounding error would remove a row altogether. So neither method here eliminates in a frame,
-whose dense basis leaves such slopes in every row.
-"""
+"""Images, sums and hulls of unbounded polyhedra. Any route may propose a result, and the operands then check it."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import Callable
+
 import numpy as np
 
-from cvxset_core import Lift, LimitError
-from cvxset_core._enumeration import grow_hull
+from cvxset_core import LimitError, NumericalError
 from cvxset_core._halfspaces import Rows, eliminate
-from cvxset_core._numerics import (
-    SIZE_LIMIT,
-    SOLUTION,
-    Array,
-    ErrorBound,
-    Frame,
-    Mask,
-    cleared,
-    frame_from_support,
-    without_residue,
-)
-from cvxset_core._solvers import Region
+from cvxset_core._numerics import PREDICATE, SIZE_LIMIT, Array, Mask, Support, without_residue
 
-from .._algorithms import LEAST_ANGLE, flushed
-from .._descriptions import Description, HRep, from_generators, from_rows
+from .._algorithms import COEFFICIENT, Fewest, Highest, Span, axis_units, facets_of_span, grown_facets, point_errors
+from .._descriptions import LOW_RANK, Description, HRep, SparseHRep, Unbounded, VRep, from_rows, from_span
+
+#: Above this rank a hull grown from support queries has too many vertices or facets to be the cheaper route.
+GROWTH_RANK = 6
 
 _MOST_COMBINATIONS = SIZE_LIMIT // 10  # each may cost a linear program
-_HALF_WIDTH = 4.0  # of the box that cuts the homogenisation, in the image's frame
+_PROBES = 4
 
 
 def next_to_eliminate(rising: Mask, falling: Mask) -> int:
@@ -45,36 +35,109 @@ def next_to_eliminate(rising: Mask, falling: Mask) -> int:
     return int(counts.argmin())
 
 
-def by_homogenisation(P: Description, M: Array, frame: Frame) -> Description:
-    """The image, whose partial frame is ``frame``, by its points and rays. It suits a low dimension.
-
-    The cone {(t z, t) : z in the image, t >= 0}, cut by a box, is a polytope, and is grown from support queries. Its
-    vertices with t = 0 are rays of the image, and the others give points.
-    """
-    (A, b), k = P._local_halfspaces(), frame.rank
-    T = np.pad(frame.inverse @ M @ P._partial_frame().basis, (0, 1))
-    T[-1, -1] = 1.0
-    lower = np.concatenate([np.full(len(b), -np.inf), np.full(k, -_HALF_WIDTH), [0.0]])
-    upper = np.concatenate([np.zeros(len(b)), np.full(k, _HALF_WIDTH), [1.0]])
-    rows = np.vstack([np.column_stack([A, -b]) / np.hypot(1.0, b)[:, None], T])
-    support = Region(Lift.create(T, np.zeros(k + 1), A=rows, row_lower=lower, row_upper=upper)).support
-    cone = frame_from_support(support, k + 1, SOLUTION)
-    hull = grow_hull(support, cone).hull
-    V = cleared(cone.to_world(hull.points[hull.vertices]), np.array(LEAST_ANGLE))
-    points, rays = V[V[:, -1] > 0], V[(V[:, -1] <= 0) & V.any(axis=1), :-1]
-    rays = flushed(rays @ frame.basis.T, np.abs(rays) @ np.abs(frame.basis).T, LEAST_ANGLE)
-    error = ErrorBound.of(10 * frame.error.radii)
-    return from_generators(cleared(frame.to_world(points[:, :-1] / points[:, -1:]), error.radii), rays, error)
+def _described(rows: Rows, fewest: Fewest) -> Description:
+    span = fewest.span()
+    return from_rows(rows, facets=rows, fewest=fewest, span=span) if len(span.rays) else from_span(span)
 
 
-def by_elimination(P: Description, M: Array) -> Description:
-    """The image by Gaussian and then Fourier-Motzkin elimination of x from the set's own rows and y = M x."""
-    m, scale, rows = len(M), P._partial_frame().scale, P.facets()
-    rows = rows._replace(A=without_residue(rows.A, columns=True))
-    link = Rows.equalities(np.hstack([-np.eye(m), M]), np.zeros(m))
-    rows, scale = rows.padded(m, 0).joined(link), np.concatenate([np.abs(M) @ scale, scale])
+def hull_of_span(span: Span) -> Description:
+    """The set that some generators span: by its facets if it has a ray, and otherwise by its vertices."""
+    P = from_span(span)
+    return P.pruned() if isinstance(P, VRep) else _described(*facets_of_span(span, SIZE_LIMIT))
+
+
+def _highest_of_image(P: Description, M: Array) -> Highest:
+    """The image of a highest vertex, or of a ray that rises, each from one linear program."""
+    none = np.empty((0, P.dim))
+
+    def by_sparse_rows(direction: Array, error: Array, spread: Array) -> Span:
+        assert isinstance(P, SparseHRep)
+        cost = Span.of(none[:, :1].reshape(0, len(M)), direction[None]).mapped(M.T).rays.sum(axis=0)
+        (value,), point = P.quick_support(cost[None])
+        ray = P._ray(cost) if value == np.inf else None
+        if value == np.inf and ray is None:
+            raise NumericalError("No ray was found along a direction in which the set is unbounded")
+        return (Span.of(point, none) if ray is None else Span.of(none, ray[None])).mapped(M)
+
+    def by_dense_rows(direction: Array, error: Array, spread: Array) -> Span:
+        program, rows = P.frameless().program, P.frameless().rows
+        at, ray = program.highest(direction @ M, error @ np.abs(M), spread @ M)
+        if ray is not None:
+            return Span.of(none, ray[None]).mapped(M)
+        point = program.point(at)[None]
+        return Span.of(point, none, point_errors(rows, point, at.excess[None, : len(rows.b)] == 0)).mapped(M)
+
+    return by_sparse_rows if isinstance(P, SparseHRep) else by_dense_rows
+
+
+def _by_growth(P: Description, M: Array) -> Description:
+    units = P.program().unit if isinstance(P, SparseHRep) else P.frameless().program.units
+    sizes = np.abs(M) @ units
+    return _described(*grown_facets(_highest_of_image(P, M), np.where(sizes > 0, sizes, 1.0), SIZE_LIMIT))
+
+
+def _by_elimination(P: Description, M: Array) -> Description:
+    """Gaussian and then Fourier-Motzkin elimination of x from the set's own rows and y = M x."""
+    m, rows = len(M), P.facets()
+    rows = rows.padded(m, 0).joined(Rows.equalities(np.hstack([-np.eye(m), M]), np.zeros(m)))
+
+    def facets(rows: Rows) -> Rows:
+        found = Unbounded.of(rows)
+        if found is None:
+            raise NumericalError("The elimination lost every point of a set that is not empty")
+        return found.facets()
 
     def prune(rows: Rows, grown: bool) -> Rows:
-        return HRep(rows).facets() if grown else rows
+        return facets(rows) if grown else rows
 
-    return from_rows(HRep(eliminate(rows, P.dim, next_to_eliminate, prune, LEAST_ANGLE, scale=scale)).facets())
+    rows = facets(eliminate(rows, P.dim, next_to_eliminate, prune, COEFFICIENT, scale=axis_units(rows.A)))
+    return from_rows(rows.normalized())
+
+
+def _routes(P: Description, M: Array) -> Iterator[Callable[[Description, Array], Description]]:
+    def by_generators(P: Description, M: Array) -> Description:
+        return hull_of_span(P.span().mapped(M))
+
+    if isinstance(P, SparseHRep) and len(M) <= GROWTH_RANK:
+        yield _by_growth
+    elif P.has_cheap_points():
+        yield from (by_generators, _by_elimination, _by_growth)
+    elif len(M) <= LOW_RANK or (len(M) <= GROWTH_RANK and P.rank() > GROWTH_RANK + 1):
+        yield from (_by_growth, _by_elimination)
+    else:
+        yield from (_by_elimination, _by_growth if len(M) <= GROWTH_RANK else by_generators)
+
+
+def unbounded_image(P: Description, M: Array) -> Description:
+    """The image of an unbounded set in halfspaces, by the first route whose result passes its check."""
+    M, failures = without_residue(M, columns=True), []
+    highest = _highest_of_image(P, M)
+
+    def support(eta: Array) -> tuple[Array, Array]:
+        found = [highest(d, np.abs(d) * PREDICATE / 100, eta[:0]) for d in eta]
+        vectors = np.array([span.points[0] if len(span.points) else np.full(len(M), np.nan) for span in found])
+        return np.nan_to_num(np.einsum("ij,ij->i", eta, vectors), nan=np.inf), vectors
+
+    for route in _routes(P, M):
+        try:
+            image = route(P, M)
+            if route is not _by_growth:
+                require_support(image, support)
+            return image
+        except (LimitError, NumericalError) as error:
+            failures.append(error)
+    raise failures[0]
+
+
+def require_support(P: Description, support: Support) -> None:
+    """Raise NumericalError unless a result has this support function, on some of its rows and between them."""
+    rng, A = np.random.default_rng(0), P.any_rows().inequalities()[0] if isinstance(P, HRep) else np.eye(P.dim)
+    A = A[rng.permutation(len(A))]
+    mixes = rng.exponential(size=(_PROBES, len(A))) ** _PROBES / (np.abs(A) @ axis_units(A)) @ A
+    eta = np.vstack([A[:_PROBES], mixes, -A[:1]])
+    (ours, X), (theirs, Y) = (P.frameless().support if isinstance(P, HRep) else P._support)(eta), support(eta)
+    finite = theirs < np.inf
+    sizes = np.abs(np.vstack([X[finite], Y[finite]])).max(axis=0, initial=0.0)
+    allowed = np.abs(eta[finite]) @ (PREDICATE * sizes + 100 * P.error().radii)
+    if (finite != (ours < np.inf)).any() or (np.abs(ours[finite] - theirs[finite]) > allowed).any():
+        raise NumericalError("The image of an unbounded set failed its check: its rows are too nearly parallel")

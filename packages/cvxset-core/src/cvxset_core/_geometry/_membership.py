@@ -1,0 +1,114 @@
+"""Membership as a nearest-point problem, for a set that is known by its lift or by its support vectors."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Callable, Optional
+
+import numpy as np
+
+from .._errors import NumericalError
+from .._numerics import PREDICATE, SOLUTION, SOLVER, Array, Frame, Lift, Mask, Support
+from .._solvers import Region, linear_program
+from ._nearest import NEAR, with_distance, with_target, wolfe
+
+_FAR = 1e6  # a point this many extents away stands for any point farther out on the same ray
+_DOUBT = 1e-2  # a solver that the user chose is trusted to this share of the extent
+
+#: Gives the coordinates by which a tolerance is capped, for a latent vector, or their greatest size for None.
+Place = Callable[[Optional[Array]], Array]
+
+
+class Membership:
+    """Decides whether points are in a lifted set, by their distance from it in units of its extent on each axis."""
+
+    def __init__(self, lift: Lift, frame: Frame, support: Support | None = None) -> None:
+        self._lift, self._frame, self._size, self._support = lift, frame, lift.latent_dim, support
+        self._live = live = frame.basis.any(axis=1)
+        scale = frame.scale[live]
+        scaled = replace(lift, G=lift.G[live] / scale[:, None], c=(lift.c - frame.center)[live] / scale)
+        self._problem, self._cost = with_distance(scaled, np.inf, frame.rounding[live] / scale)
+        self._program = linear_program(self._problem)
+
+    def contains(self, X: Array, tol: float, args: Mapping[str, Any] | None = None, place: Place | None = None) -> Mask:
+        """One warm LP a point, as a rule: each separating halfspace found also rules out the points beyond it.
+
+        The tolerance is capped by each point's own coordinates, unless they have another ``place``.
+        """
+        frame, live = self._frame, self._live
+        offsets = X - frame.center
+        inside: Mask = (np.abs(offsets) <= frame.slack_at(X if place is None else place(None), tol))[:, ~live].all(1)
+        if not live.any():
+            return inside
+        Z = offsets[:, live] / frame.scale[live]
+        Z /= np.maximum(np.abs(Z).max(axis=1, keepdims=True) / (_FAR * (1 + tol)), 1.0)
+        cost, allowed = self._cost, tol + 10 * SOLUTION
+        order = np.flatnonzero(inside)
+        order = order[np.argsort(-np.abs(Z[order]).sum(axis=1))]
+        for position, i in enumerate(order):
+            if not inside[i]:
+                continue
+            least = self._least_share(X[i] * (place is None), tol)
+            verdict = None if args is None else self._clear_verdict(Z[i], least, allowed, args)
+            if verdict is not None:
+                inside[i] = verdict
+                continue
+            best = None if self._problem.balls else self._program.maximize(cost, Z[i])
+            xi = Region(with_target(self._problem, Z[i])).latent(cost[None])[0] if best is None else best.x
+            gap = xi[self._size]
+            if gap <= (allowed if best is not None else max(allowed, PREDICATE / 10)):  # a cone solver's accuracy
+                at = X[i] if place is None else place(xi)
+                inside[i] = self._within_cap(X[i], at, tol, gap + 10 * SOLVER * (best is None))
+                continue
+            inside[i] = False
+            if best is not None:
+                slope = best.duals[-2 * Z.shape[1] :].reshape(2, -1).sum(axis=0)
+                rest = order[position + 1 :]
+                steps = Z[rest] - Z[i]
+                inside[rest[gap - steps @ slope - PREDICATE * np.abs(steps).sum(axis=1) > allowed]] = False
+        return inside
+
+    def _least_share(self, at: Array, tol: float) -> float:
+        """The least share of an extent that is allowed at these coordinates."""
+        frame = self._frame
+        return float(((frame.slack_at(at, tol) - frame.rounding) / frame.scale)[self._live].min()) + 10 * SOLUTION
+
+    def _within_cap(self, x: Array, at: Array, tol: float, gap: float) -> bool:
+        """Whether a point that is ``gap`` extents from the set, and so within ``tol``, is so under the cap too."""
+        frame, lift = self._frame, self._lift
+        slack = frame.slack_at(at, tol)
+        if gap <= self._least_share(at, tol) or (slack >= frame.slack(tol)).all():
+            return True
+        if lift.balls and self._support is not None:
+            return bool(contains_by_support(self._support, frame, x[None], slack[None])[0])
+        return bool(Membership(lift, replace(frame, rounding=slack)).contains(x[None], 0.0)[0])
+
+    def _clear_verdict(self, z: Array, least: float, most: float, args: Mapping[str, Any]) -> bool | None:
+        """Membership by a solver that the user chose, or None if that solver's error could change the answer."""
+        # Its error grows with z, and a point that is outside the bounding box stays so when it is clipped.
+        lift = with_target(self._problem, np.clip(z, -NEAR - most, NEAR + most))
+        xi = Region(lift).latent(self._cost[None], args)[0]
+        rows = lift.A.dot(xi)
+        misses = [lift.lower - xi, xi - lift.upper, lift.row_lower - rows, rows - lift.row_upper]
+        error = max(0.0, *map(np.max, misses), *(np.linalg.norm(xi[start:stop]) - 1 for start, stop in lift.balls))
+        if xi[self._size] > most + _DOUBT + error:
+            return False
+        return True if xi[self._size] + 10 * error <= least else None
+
+
+def contains_by_support(support: Support, frame: Frame, X: Array, slack: Array) -> Mask:
+    """Whether each point is within its own ``slack`` of a set that is known only by its support vectors."""
+    inside = np.empty(len(X), dtype=bool)
+    for i, unit in enumerate(slack + 100 * SOLUTION * frame.scale):
+
+        def scaled_support(eta: Array, unit: Array = unit) -> tuple[Array, Array]:
+            vectors = (support(eta / unit)[1] - frame.center) / unit
+            return np.einsum("ij,ij->i", eta, vectors), vectors
+
+        z = (X[i] - frame.center) / unit
+        nearest = wolfe(scaled_support, z, Frame.of_box(-frame.scale / unit / 2, frame.scale / unit / 2), enough=1.0)
+        if nearest is None:
+            raise NumericalError("Membership could not be decided from the set's support vectors")
+        inside[i] = np.linalg.norm(nearest - z) <= 1
+    return inside

@@ -1,0 +1,259 @@
+"""Between the rows of an unbounded polyhedron and its points and rays.
+
+A point x is the ray (x, 1) of a cone in one more dimension, and a ray r is (r, 0). The rows of that cone, as
+(a, -b), are the rays of its polar. So one method on cones converts in both directions.
+"""
+
+from __future__ import annotations
+
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from cvxset_core import NumericalError
+from cvxset_core._halfspaces import Rows
+from cvxset_core._numerics import (
+    MAGNIFICATION,
+    ROUNDING,
+    SOLUTION,
+    Array,
+    Mask,
+    blocks,
+    cleared,
+    row_norms,
+    without_residue,
+)
+
+from ._cones import Cone, ConeGenerators, cone_generators, finished, refined, significant
+from ._point_queries import farthest, heights_along
+from ._simplex import direction_error
+from ._tableau import COEFFICIENT, axis_units
+
+
+class Span(NamedTuple):
+    """The hull of some points, plus the cone of some rays. A line is two opposite rays.
+
+    Attributes
+    ----------
+    G : (k, n + 1) the points and the rays, with a last entry of 1 or 0.
+    terms : (k, n + 1) the size of what each entry was computed from.
+    error : (k, n + 1) what each entry carries besides the rounding error of those terms.
+    """
+
+    G: Array
+    terms: Array
+    error: Array
+
+    @staticmethod
+    def of(points: Array, rays: Array, error: Array | float = 0.0) -> Span:
+        """The span of points with this error, and of rays."""
+        G = np.block([[points, np.ones((len(points), 1))], [rays, np.zeros((len(rays), 1))]])
+        errors = np.zeros(G.shape)
+        errors[: len(points), :-1] = error
+        return Span(G, np.abs(G), errors)
+
+    @property
+    def is_point(self) -> Mask:
+        """Which rows of G are points."""
+        return self.G[:, -1] > 0
+
+    @property
+    def points(self) -> Array:
+        """The points (k, n)."""
+        return self.G[self.is_point, :-1]
+
+    @property
+    def rays(self) -> Array:
+        """The rays (k, n)."""
+        return self.G[~self.is_point, :-1]
+
+    @property
+    def noise(self) -> Array:
+        """How far each entry may be off."""
+        return np.asarray(self.error + np.where(self.is_point, SOLUTION, COEFFICIENT)[:, None] * self.terms)
+
+    def slopes(self, eta: Array) -> Array:
+        """How steeply each ray rises along each direction, in units of the error of that product."""
+        R = self.rays
+        return np.asarray(eta @ R.T / np.maximum(direction_error(eta) @ np.abs(R).T, np.finfo(float).tiny))
+
+    def support(self, eta: Array) -> tuple[Array, Array]:
+        """The support values and vectors: inf and NaN along a ray."""
+        vectors = farthest(self.points, eta)[1]
+        for part in blocks(len(eta), len(self.G)):
+            vectors[part][(self.slopes(eta[part]) > 1).any(axis=1)] = np.nan
+        return heights_along(eta, vectors), vectors
+
+    def take(self, chosen: Mask) -> Span:
+        """The generators that are marked."""
+        return Span(*(part[chosen] for part in self))
+
+    def joined(self, *others: Span) -> Span:
+        """The closed convex hull of the union."""
+        return Span(*map(np.vstack, zip(self, *others)))
+
+    def mapped(self, M: Array) -> Span:
+        """The image under a matrix. What is only error would be a ray of its own, and is set to 0."""
+        T = np.pad(without_residue(M, columns=True), (0, 1))
+        T[-1, -1] = 1.0
+        return Span(self.G @ T.T, self.terms @ np.abs(T).T, np.sqrt(self.error**2 @ (T * T).T)).without_noise()
+
+    def plus(self, other: Span) -> Span:
+        """The Minkowski sum."""
+        pairs = zip(self.take(self.is_point), other.take(other.is_point))
+        sums = Span(*((ours[:, None] + theirs).reshape(-1, ours.shape[1]) for ours, theirs in pairs))
+        sums.G[:, -1] = sums.terms[:, -1] = 1.0
+        return sums.without_noise().joined(self.take(~self.is_point), other.take(~other.is_point))
+
+    def without_noise(self) -> Span:
+        """With 0 for each entry under its noise, which is then taken as exact, and without rays of length 0."""
+        G = cleared(self.G, self.noise)
+        return Span(G, self.terms * (G != 0), self.error).take(G.any(axis=1))
+
+
+def point_errors(rows: Rows, points: Array, incidence: Mask) -> Array:
+    """The error on each axis of points that lie on these rows, whose bounds have more than their rounding error.
+
+    It is the move that would explain the rows' errors. It leaves out how rows at a shallow angle magnify that, as
+    points only serve to find rows again, and the error would otherwise grow with each conversion.
+    """
+    errors = np.zeros(points.shape)
+    if rows.error.any():
+        units = axis_units(rows.A)
+        moves = rows.error / np.maximum(row_norms(rows.A * units), np.finfo(float).tiny)
+        for part in blocks(len(points), len(moves)):
+            counted = incidence[part] & (rows.error > SOLUTION * (np.abs(points[part]) @ np.abs(rows.A).T))
+            for axis, concerned in enumerate(rows.A.T != 0):
+                errors[part, axis] = units[axis] * (counted[:, concerned] * moves[concerned]).max(axis=1, initial=0.0)
+    return errors
+
+
+def _homogenised(rows: Rows) -> tuple[Array, Array, Mask]:
+    """The row t >= 0 and then the rows on (x, t), the error of each entry, and which are equalities."""
+    G = np.vstack([-np.eye(1, rows.dim + 1, rows.dim), np.column_stack([rows.A, -rows.b])])
+    error = np.pad(np.column_stack([COEFFICIENT * np.abs(rows.A), rows.error]), ((1, 0), (0, 0)))
+    return G, error, np.append(False, rows.equal)
+
+
+class Fewest(NamedTuple):
+    """The fewest points and rays that span a set together with its ``lines``, on whose own axes they are 0."""
+
+    pointed: Span
+    lines: Array
+
+    def span(self) -> Span:
+        """All of them."""
+        return self.pointed.joined(Span.of(self.lines[:0], np.vstack([self.lines, 0.0 - self.lines])))
+
+
+def generators_of_rows(rows: Rows, limit: int) -> Fewest:
+    """The generators of a set that is not empty."""
+    found = cone_generators(*_homogenised(rows), limit, first=0)
+    finite = found.rays[:, -1] > 0
+    if not finite.any():
+        raise NumericalError("No vertex of a set that is not empty was found: its rows are too nearly parallel")
+    points, rays = found.rays[finite, :-1] / found.rays[finite, -1:], found.rays[~finite, :-1]
+    error = point_errors(rows, points, found.incidence[finite, 1:])
+    return Fewest(Span.of(points, rays / row_norms(rays)[:, None], error), found.lines[:, :-1])
+
+
+def facets_of_span(span: Span, limit: int) -> tuple[Rows, Fewest]:
+    """One row for each facet, independent equations of the affine hull, and the fewest generators."""
+    return _read(span, cone_generators(span.G, span.noise, np.zeros(len(span.G), bool), limit, _first_point(span)))
+
+
+def rank_of_span(span: Span) -> int:
+    """The dimension of the affine hull, which takes no facets."""
+    equal = np.arange(len(span.G)) != _first_point(span)
+    return len(span.points.T) - len(cone_generators(span.G, span.noise, equal, 1, _first_point(span)).lines)
+
+
+def _first_point(span: Span) -> int:
+    return int(np.where(span.is_point, np.abs(span.G).max(axis=1), np.inf).argmin())
+
+
+def _read(span: Span, polar: ConeGenerators) -> tuple[Rows, Fewest]:
+    """The rows and the fewest generators of a span, from its polar."""
+    finite = span.is_point
+    facets = polar.incidence[:, finite].any(axis=1)  # the one other says t >= 0
+    Z = np.vstack([polar.rays[facets], polar.lines])
+    Z /= row_norms(Z[:, :-1])[:, None]
+    on = np.vstack([polar.incidence[facets], np.ones((len(polar.lines), len(finite)), bool)])[:, finite]
+    error = np.empty(len(Z))
+    for part in blocks(len(Z), on.shape[1]):
+        errors = np.sqrt(Z[part] ** 2 @ (span.error[finite] ** 2).T) + ROUNDING * np.abs(Z[part]) @ span.terms[finite].T
+        error[part] = errors.min(axis=1, initial=np.inf, where=on[part])
+    rows = Rows(Z[:, :-1] + 0.0, 0.0 - Z[:, -1], np.arange(len(Z)) >= np.count_nonzero(facets), error)
+    return rows, _fewest(span, polar, rows)
+
+
+def _fewest(span: Span, polar: ConeGenerators, rows: Rows) -> Fewest:
+    """A generator is extreme if no other lies on all of its facets, lines apart. They slide along the lines."""
+    numbers = np.flatnonzero(polar.used & ~polar.incidence.all(axis=0))
+    on, extreme = polar.incidence[:, numbers].T.astype(np.float32), np.zeros(len(span.G), bool)
+    counts = on.sum(axis=1)
+    for part in blocks(len(numbers), len(numbers)):
+        ahead = (counts > counts[part, None]) | (numbers < numbers[part, None])
+        extreme[numbers[part]] = ~((on[part] @ on.T == counts[part, None]) & ahead).any(axis=1)
+    pointed = span.take(extreme)
+    if not polar.incidence.all(axis=0).any():
+        return Fewest(pointed, np.empty((0, rows.dim)))
+    G, error, equal = _homogenised(rows)
+    _, lines, axes, _, _ = cone_generators(G, error, np.arange(len(equal)) > 0, 1, first=0)
+    along = np.eye(rows.dim + 1)
+    along[axes] -= lines
+    moved = pointed.mapped(along[:-1, :-1].T)
+    if len(moved.G) < len(pointed.G):
+        raise NumericalError("A ray of the set could not be told from its lines")
+    tight = np.hstack([polar.incidence[:, extreme].T, np.ones((len(moved.G), len(polar.lines)), bool)])
+    G = refined(moved.G, np.vstack([polar.rays, polar.lines]), tight)
+    return Fewest(moved._replace(G=G / np.where(moved.is_point, G[:, -1], 1.0)[:, None]), lines[:, :-1])
+
+
+#: Takes a direction, the error of each entry, and rows by which it may be off as a whole. Gives one generator of a
+#: set: a point that is highest along the direction, or a ray that rises.
+Highest = Callable[[Array, Array, Array], Span]
+
+
+def grown_facets(highest: Highest, units: Array, limit: int) -> tuple[Rows, Fewest]:
+    """`facets_of_span` for a set that is known by its highest generators (Benson 1998; Lassez and Lassez 1992).
+
+    Each facet of the generators so far is either confirmed by the set, or shows one more. So every row of the result
+    is valid, and every generator is the set's own: the result proves itself. ``units`` only choose among pivots.
+    """
+    n = len(units)
+    cone, spans = Cone(np.append(1 / units, 1.0), limit), [highest(np.zeros(n), np.zeros(n), np.empty((0, n)))]
+    copies = [cone.copies(spans[0].G, spans[0].noise)]
+    cone.begin(copies[0][:, 0])
+
+    def beyond(plane: Array) -> Array | None:
+        """The copies of a generator that passes a row of the result."""
+        normals = plane[:, :-1] * cone.units[:-1]
+        direction = significant(normals)
+        for share in (COEFFICIENT, MAGNIFICATION * COEFFICIENT, MAGNIFICATION**2 * COEFFICIENT):
+            found = highest(direction, share * np.abs(direction) + np.abs(direction - normals[0]), normals - normals[0])
+            row = cone.copies(found.G, found.noise)
+            if len(found.G) and significant((plane * row[:, 0]).sum(axis=1)) > 0:
+                spans.append(found), copies.append(row)  # type: ignore[func-returns-value]
+                return row[:, 0]
+            if found.is_point.any():
+                return None
+        raise NumericalError("A ray of the set could not be told from a level one")
+
+    level: set[tuple[int, float]] = set()
+    while open_sides := [(axis, sign) for axis in cone.axes.tolist() for sign in (1, -1) if (axis, sign) not in level]:
+        axis, sign = open_sides[0]
+        row = beyond(sign * cone.lines[:, cone.axes == axis][:, 0])
+        if row is None:
+            level.add((axis, sign))
+        else:
+            cone.add(row)
+    pending = np.ones(cone.rays.shape[1], bool)
+    while pending.any():
+        facet = int(pending.argmax())
+        row, pending[facet] = beyond(cone.rays[:, facet]), False
+        if row is not None:
+            pending = pending[cone.add(row)]
+            pending = np.append(pending, np.ones(cone.rays.shape[1] - len(pending), bool))
+    span, used = Span.joined(*spans), np.ones(len(spans), bool)
+    return _read(span, finished(cone, span.G, span.noise, ~used, np.hstack(copies), used))
