@@ -23,7 +23,8 @@ def test_boundary_at_any_scale(scale, shift, rank):
     c = shift * np.array(scale)
     E, rim = Ellipsoid(c=c, G=G), unit_vectors(50, rank) @ G.T
     assert E.contains(c + rim).all() and E.contains(c + rim, tol=1e-12).all()
-    assert E.contains(c + rim + 2e-7 * np.linalg.norm(G, axis=1) * unit_vectors(50, 3, 1)).all()
+    lengths = np.minimum(np.linalg.norm(G, axis=1), np.maximum(np.abs(c + rim), 1))
+    assert E.contains(c + rim + 2e-7 * lengths * unit_vectors(50, 3, 1)).all()
     assert not E.contains(c + 1.001 * rim).any() and E.contains(c + 1.001 * rim, tol=0.002).all()
     for share, expected in [(0.499, True), (0.5, True), (0.501, False)]:
         assert E.contains(Ellipsoid(c=c + rim[0] / 2, G=share * G)) == expected

@@ -252,8 +252,10 @@ class Hooks(BaseSet):
         return np.add.reduce(eta * vectors, 1), vectors
 
     def _contains_points(self, X: Array, tol: float) -> Mask:
-        inside, data, hull = self._within(X, tol), self._data, self._interval_hull()
-        if hull.rounding.max(initial=0.0) > PREDICATE:  # the generators hold limits that a solver may not resolve
+        inside, data = self._within(X, tol), self._data
+        if self._cached("is vast", lambda: bool((data.radii * PREDICATE > 1).any())):
+            # The generators hold limits that a solver may not resolve.
+            hull = self._interval_hull()
             slack = hull.slack_at(X, tol, given=True) + EPS * (np.abs(data.c) + data.radii) + data.error.radii
             inside &= (np.maximum(data.c - data.radii - X, X - (data.c + data.radii)) <= slack).all(axis=1)
         return inside

@@ -323,7 +323,7 @@ class Ellipsoid(BaseSet):
         return self._c - radii, self._c + radii
 
     def _contains_points(self, X: Array, tol: float) -> Mask:
-        if self._frame().scale.max(initial=0.0) <= 1:
+        if self._frame().scale.max(initial=0.0) <= 2:  # too small for the cap on the tolerance
             return self._neighbourhood(tol).contains(X)
 
         def under_cap(near: Array) -> Mask:

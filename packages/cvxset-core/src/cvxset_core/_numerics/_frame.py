@@ -41,10 +41,10 @@ def axis_scale(center: Array, extent: Array, live: Mask) -> Array:
 def capped_lengths(extents: Array | float, sizes: Array | float, tol: float, unit: Array | float = 1.0) -> Array:
     """The lengths that ``tol`` is a share of, at a point whose coordinates have these sizes.
 
-    They are the extents, but no more than the coordinates themselves or one unit. So a far limit does not loosen a near
-    one. A ``tol`` above the default was asked for, and lifts the cap in proportion.
+    They are the extents, but no more than those of a box about the origin that holds the point and the unit cube. So a
+    far limit does not loosen a near one. A ``tol`` above the default lifts the cap in proportion.
     """
-    return np.minimum(extents, np.maximum(sizes, unit) * max(tol / PREDICATE, 1.0))
+    return np.minimum(extents, 2 * np.maximum(sizes, unit) * max(tol / PREDICATE, 1.0))
 
 
 def box_units(lb: Array, ub: Array) -> tuple[Array, Array]:

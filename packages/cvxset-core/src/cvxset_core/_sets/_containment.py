@@ -238,5 +238,5 @@ def _witness_near_origin(outer: Representation, inner: Representation, tol: floa
     if found is not None or not outer._polyhedral or not _is_far_wider(outer, sizes):
         return found
     with suppress(OperandError):
-        return _witness(outer._cut(Rows.box(-2 * sizes, 2 * sizes)), inner, tol, deadline)
+        return _witness(outer._cut(Rows.box(-sizes, sizes)), inner, tol, deadline)
     return None

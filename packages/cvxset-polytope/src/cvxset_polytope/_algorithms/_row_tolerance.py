@@ -53,7 +53,7 @@ class RowLengths:
         part = slice(*self._A.indptr[row : row + 2])
         axes, sizes, b = self._A.indices[part], self._A.data[part], self._b[row]
         terms, unit = np.abs(X[:, axes]) @ sizes + b, float(sizes.sum())
-        most = capped_lengths(np.inf, terms, tol, unit)
+        most = capped_lengths(np.inf, terms / 2, tol, unit)
         if not self._equal[row] and (excess is None or (excess <= tol * most).any()):
             width = self._width(row)
             if STRUCTURE * b < width < np.inf:
