@@ -1,5 +1,6 @@
 """An argument comes back as a clean array, or is refused with its cause."""
 
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -21,6 +22,14 @@ from cvxset_core._runtime import _checks
         ([1, None], "NoneType"),
         ({"a": 1}, "dict"),
         (np.ma.array([1, 2], mask=[0, 1]), "masked"),
+        ([np.ma.array([1, 2], mask=[0, 1])], "masked"),
+        ([(1, np.ma.masked)], "masked"),
+        ([[np.ma.array([1], mask=[1])], [[2]]], "masked"),
+        ([Fraction(1), np.complex64(1j)], "complex"),
+        ([1, 10**400], "too large"),
+        ([1, Decimal("1e400")], "too large"),
+        ([1, Fraction(1, 10**400)], "too close to 0"),
+        ([1, Decimal("sNaN")], "real numbers"),
         (np.ones((2, 2)), r"vector; got shape \(2, 2\)"),
         ([1, 2, 3], "length 2"),
     ],
@@ -34,6 +43,28 @@ def test_a_bad_vector_names_its_cause(value, cause):
 def test_vectors_come_in_many_forms(value):
     v = _checks.vector("v", value, 2)
     assert (v.tolist(), v.dtype, v.flags.writeable) == ([1, 2], float, False)
+
+
+def test_numbers_of_other_types():
+    given = [Decimal("0.5"), Decimal("Infinity"), 10**30, np.array(2), np.ma.array(3)]
+    assert _checks.vector("v", given, infinite=True).tolist() == [0.5, np.inf, 1e30, 2, 3]
+    assert (_checks.count("n", Decimal(3)), _checks.norm(Decimal(2))) == (3, 2)
+    assert _checks.count("limit", 10**30) == 10**30
+
+
+@pytest.mark.parametrize("digits", [400, 5000])
+def test_a_vast_integer_is_named_by_every_check(digits):
+    for check in (
+        lambda x: _checks.vector("n", x, infinite=True),
+        lambda x: _checks.count("n", x),
+        lambda x: _checks.count("n", -x),
+        lambda x: _checks.positive("n", x, infinite=True),
+        lambda x: _checks.norm(x, "n"),
+        lambda x: _checks.axes("n", x, 2),
+        lambda x: _checks.option("n", x, ("inner",)),
+    ):
+        with pytest.raises(InputError, match=r"^n "):
+            check(10**digits)
 
 
 def test_points_leave_the_callers_array_writable():
@@ -72,6 +103,7 @@ def test_a_scalar_bound_stands_for_every_axis():
         (_checks.axes, ("dims", [True, False], 2), "whole"),
         (_checks.axes, ("dims", [0, 0], 2), "twice"),
         (_checks.count, ("n", 1.5), "whole number"),
+        (_checks.count, ("n", 10**30), "too large"),
         (_checks.count, ("n", True), "whole number"),
         (_checks.positive, ("r", 0), "positive"),
         (_checks.option, ("side", "left", ("inner", "outer")), "'inner', 'outer'; got 'left'"),

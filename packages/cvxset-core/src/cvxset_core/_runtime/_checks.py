@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import math
 import numbers
+import sys
+from collections import deque
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,6 +18,12 @@ from .._numerics import Array, Indices, Triplets
 T = TypeVar("T")
 _FLOAT = np.dtype(float)
 _FEW = 64  # up to this many numbers are summed quicker in Python
+_NESTING = (list, tuple, deque)
+_UNMASKED = frozenset({float, int, np.float64, np.ndarray})
+#: The counts that only cap the work. Nothing of that size is made, so they may be vast.
+_CAPS = ("limit", "max_steps", "n_equalities")
+#: The default of an argument for which None has a meaning, so that leaving it out is not taken for that.
+OMITTED: Any = type("Omitted", (), {"__repr__": lambda _: "<omitted>"})()
 
 
 def frozen(a: Array) -> Array:
@@ -23,30 +32,68 @@ def frozen(a: Array) -> Array:
     return a
 
 
+def _shown(value: object) -> str:
+    """A value as an error shows it."""
+    try:
+        return repr(value)
+    except ValueError:  # Python refuses to print a vast integer
+        return "a number with thousands of digits"
+
+
+def _is_masked(value: Any) -> bool:
+    """Whether an array, or one at any depth of a list, has a masked entry. NumPy would use the number under it."""
+    if isinstance(value, _NESTING):
+        kinds = set(map(type, value))
+        if kinds.issubset(_NESTING):
+            kinds = set(map(type, chain.from_iterable(value)))
+        return not kinds <= _UNMASKED and any(map(_is_masked, value))
+    return type(value) not in _UNMASKED and hasattr(value, "__array__") and bool(np.ma.is_masked(np.asanyarray(value)))
+
+
+def _nearest_float(name: str, x: Any) -> float:
+    """One real number of any type, such as a Fraction, a Decimal or a SymPy expression without symbols."""
+    if isinstance(x, np.ndarray) and not x.ndim and x.dtype.kind != "O":
+        x = _real(name, x)[()]
+    if isinstance(x, (list, tuple, np.ndarray)):
+        raise InputError(f"{name} is ragged; expected real numbers in rows of equal length")
+    if not hasattr(x, "__float__") or (isinstance(x, np.generic) and x.dtype.kind not in "fiub"):
+        raise InputError(f"{name} must hold real numbers; got {type(x).__name__}")
+    try:
+        number = float(x)
+    except OverflowError:
+        number = math.inf
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold real numbers; got {_shown(x)}") from error
+    if (math.isinf(number) and x != number) or (not number and isinstance(x, numbers.Number) and x):
+        raise InputError(f"{name} holds a number too {'large' if number else 'close to 0'} for float64")
+    return number
+
+
 def _real(name: str, value: object) -> Any:
     """``value`` as an array of real numbers, not copied where it already is one."""
     if hasattr(value, "toarray"):
         value = value.toarray()
-    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
-        raise InputError(f"{name} has masked entries; expected a number in each")
     try:
-        a = np.asarray(value)
-    except (ValueError, TypeError) as error:
+        a = None if _is_masked(value) else np.asarray(value)
+    except (ValueError, TypeError, RecursionError) as error:
         if not isinstance(value, (list, tuple)):
             raise InputError(f"{name} must hold real numbers; got {type(value).__name__}") from error
         raise InputError(f"{name} is ragged; expected real numbers in rows of equal length") from error
+    if a is None:
+        raise InputError(f"{name} has masked entries; expected a number in each")
+    if a.dtype.kind == "O" or (a.dtype.char == "g" and (np.abs(a) > sys.float_info.max).any()):  # g: long double
+        return np.array([_nearest_float(name, x) for x in a.flat]).reshape(a.shape)
     if a.dtype.kind in "fiub":
         return a
-    if a.dtype.kind == "O":
-        odd = [x for x in a.flat if not isinstance(x, numbers.Number) or isinstance(x, complex)]
-        if not odd:
-            return a
-        if isinstance(odd[0], (list, tuple, np.ndarray)):
-            raise InputError(f"{name} is ragged; expected real numbers in rows of equal length")
-        given = type(odd[0]).__name__
-    else:
-        given = {"c": "complex data", "U": "text", "S": "text"}.get(a.dtype.kind, f"data of type {a.dtype}")
+    given = {"c": "complex data", "U": "text", "S": "text"}.get(a.dtype.kind, f"data of type {a.dtype}")
     raise InputError(f"{name} must hold real numbers; got {given}")
+
+
+def is_scalar(value: object) -> bool:
+    """Whether a value is one number of any type, as against a list or an array with axes."""
+    if hasattr(value, "shape"):
+        return getattr(value, "ndim", None) == 0
+    return isinstance(value, numbers.Number) or (hasattr(value, "__float__") and not hasattr(value, "__len__"))
 
 
 def array(name: str, value: object, infinite: bool = False, copy: bool = True) -> Array:
@@ -188,13 +235,17 @@ def axes(name: str, value: object, dim: int) -> Indices:
     return a.astype(np.intp)
 
 
-def count(name: str, value: object, least: int = 0) -> int:
+def count(name: str, value: Any, least: int = 0) -> int:
     """A whole number that is at least ``least``."""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = float(value)
+    if type(value) is int and least <= value <= sys.maxsize:
+        return value
+    if is_scalar(value) and np.asarray(value).dtype.kind != "b":
+        number = _nearest_float(name, value)
         if number.is_integer() and number >= least:
+            if number > sys.maxsize and name not in _CAPS:
+                raise InputError(f"{name} is too large: no array or list can be that long; got {number:g}")
             return int(value) if isinstance(value, numbers.Integral) else int(number)
-    raise InputError(f"{name} must be a whole number of at least {least}; got {value!r}")
+    raise InputError(f"{name} must be a whole number of at least {least}; got {_shown(value)}")
 
 
 def positive(name: str, value: object, zero: bool = False, infinite: bool = False) -> float:
@@ -212,16 +263,17 @@ def option(name: str, value: object, allowed: Sequence[T]) -> T:
     for choice in allowed:
         if isinstance(value, type(choice)) and value == choice:
             return choice
-    raise InputError(f"{name} must be one of {', '.join(map(repr, allowed))}; got {value!r}")
+    raise InputError(f"{name} must be one of {', '.join(map(repr, allowed))}; got {_shown(value)}")
 
 
 def norm(p: object, name: str = "p") -> float:
     """The order of a norm: 1.0, 2.0 or infinity."""
     if isinstance(p, str) and p.lower() == "inf":
         return math.inf
-    if isinstance(p, numbers.Real) and float(p) in (1, 2, math.inf):
-        return float(p)
-    raise InputError(f"{name} must be 1, 2 or 'inf'; got {p!r}")
+    order = _nearest_float(name, p) if is_scalar(p) else math.nan
+    if order in (1, 2, math.inf):
+        return order
+    raise InputError(f"{name} must be 1, 2 or 'inf'; got {_shown(p)}")
 
 
 def form(class_name: str, given: Mapping[str, object], forms: Sequence[tuple[str, ...]]) -> tuple[str, ...]:

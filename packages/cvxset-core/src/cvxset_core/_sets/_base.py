@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import numbers
-from typing import Any, TypeVar, overload
+import math
+import sys
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,10 +24,6 @@ Self = TypeVar("Self", bound="BaseSet")
 
 def _is_operand(value: object) -> bool:
     return is_set(value) or is_data(value)
-
-
-def _is_scalar(value: object) -> bool:
-    return isinstance(value, numbers.Number) or getattr(value, "ndim", None) == 0
 
 
 class BaseSet(Operations):
@@ -60,7 +57,21 @@ class BaseSet(Operations):
     """
 
     __array_ufunc__ = None  # an array on the left defers to these operators, and does not broadcast over the set
+    __pandas_priority__ = _op_priority = math.inf  # so do the objects of pandas, and those of SymPy
     __hash__ = None  # type: ignore[assignment]
+
+    if not TYPE_CHECKING:
+
+        @property
+        def __array_interface__(self):
+            """Absent, but for the ``@`` of pandas, which never defers: it makes an array of the set, and then crashes.
+
+            Only the caller tells that from ``np.array([X, Y])``, which must go on giving an array of sets.
+            """
+            caller = sys._getframe().f_back
+            if caller and caller.f_code.co_name == "dot" and caller.f_globals.get("__package__") == "pandas.core":
+                raise OperandError("pandas does not pass M @ X on to a set. Write X.affine_map(M), or M.to_numpy() @ X")
+            raise AttributeError("__array_interface__")
 
     def _operand(self, name: str, value: Any, dim: int | None) -> BaseSet:
         S = as_set(value, name)
@@ -80,7 +91,7 @@ class BaseSet(Operations):
     def __matmul__(self: Self, M: ArrayLike) -> Self:
         if not is_data(M):
             return NotImplemented
-        return self.affine_map(M) if _is_scalar(M) else self.inverse_affine_map_under_invertible_matrix(M)
+        return self.affine_map(M) if checks.is_scalar(M) else self.inverse_affine_map_under_invertible_matrix(M)
 
     __rmul__ = __rmatmul__
     __mul__ = __matmul__
@@ -105,7 +116,7 @@ class BaseSet(Operations):
         return self.__add__(Q)
 
     def __truediv__(self: Self, divisor: float) -> Self:
-        if not (is_data(divisor) and _is_scalar(divisor)):
+        if not (is_data(divisor) and checks.is_scalar(divisor)):
             return NotImplemented
         if not checks.array("The divisor", divisor):
             raise InputError("The divisor must not be 0")
@@ -131,7 +142,7 @@ class BaseSet(Operations):
     __rand__ = __and__
 
     def __pow__(self: Self, m: int) -> Self:
-        if not isinstance(m, numbers.Number):
+        if not (is_data(m) and checks.is_scalar(m)):
             return NotImplemented
         power: Self = self.cartesian_product([self] * (checks.count("The exponent", m, 1) - 1))
         return power

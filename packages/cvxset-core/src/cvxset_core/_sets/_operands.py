@@ -17,7 +17,7 @@ def is_set(value: object) -> bool:
 def is_data(value: object) -> bool:
     """Whether a value is a number, a list, or an array of some kind."""
     return isinstance(value, (list, tuple, range, complex)) or any(
-        hasattr(value, name) for name in ("__array__", "__float__", "toarray")
+        hasattr(value, name) for name in ("__array__", "__float__", "toarray", "tolist")
     )
 
 
