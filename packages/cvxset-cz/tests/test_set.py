@@ -163,3 +163,10 @@ def test_reduce_order():
     for given in ({"order": 0.5}, {"order": 2, "side": "inner"}, {"order": 2, "method": "best"}):
         with pytest.raises(InputError):
             C.reduce_order(**given)
+
+
+@pytest.mark.parametrize("more", [{}, {"Ae": np.eye(2), "be": [0, 0]}])
+def test_a_forgotten_centre_is_not_the_empty_set(more):
+    with pytest.raises(InputError, match="centre c"):
+        ConstrainedZonotope(G=np.eye(2), **more)
+    assert ConstrainedZonotope(G=np.eye(2), c=None, **more).is_empty

@@ -61,7 +61,8 @@ class ConstrainedZonotope(Hooks):
     Parameters
     ----------
     G, c : array_like, shape (n, N) and (n,)
-        The generators and the centre. With ``G=None`` the set is the point c, and with ``c=None`` it is empty.
+        The generators and the centre. With ``G=None`` the set is the point c, and with ``c=None`` it is empty. To
+        give G and leave c out is an error.
     Ae, be : array_like, shape (m, N) and (m,)
         Dense or sparse, and optional with G and c. They bind the latent vector ξ, and not x.
     polytope : Polytope
@@ -89,7 +90,7 @@ class ConstrainedZonotope(Hooks):
         self,
         *,
         G: ArrayLike | None = None,
-        c: ArrayLike | None = None,
+        c: ArrayLike | None = checks.OMITTED,
         Ae: ArrayLike | None = None,
         be: ArrayLike | None = None,
         polytope: Polytope | None = None,
@@ -99,6 +100,10 @@ class ConstrainedZonotope(Hooks):
         dim: int | None = None,
     ) -> None:
         super().__init__()
+        if c is checks.OMITTED:
+            if G is not None:
+                raise InputError("G needs a centre c. For a set around the origin, give c=np.zeros(len(G))")
+            c = None
         if checks.no_rows(Ae, be) or (be is None and getattr(Ae, "shape", ())[:1] == (0,)):
             Ae = be = None
         if G is not None and all(part is None for part in (c, polytope, lb, ub, h, dim)):  # pycvxset's empty set
