@@ -70,6 +70,13 @@ def test_encodings_and_line_ends(read, encoding, newline):
         ("1/2 -1 -1", "+.5\n\n\t\u22121\n-2/2 # wrapped"),
         ("-1\nend", "-1\xa0end\x1a"),
         ("linearity 1 3\nbegin", "begin"),
+        ("A segment", "98.3.12\n12 3 1998\nA segment"),
+        ("end\n", "end\nlinearity 1 3\n"),
+        ("end\n", "end\nmaxdepth\n4\n"),
+        ("end\n", "end\nnonnegative\n"),
+        ("H-representation", "*maxdepth 1\n*countonly\n*Obj=1/2\n*Totals: vertices=9\nH-representation"),
+        ("3 3 rational\n0 1 0", "3\n3\nrational 0 1 0"),
+        ("0 1 0\n0 0 1.0e0\n1/2", "0 1 0 0 0\n1 1/2"),
     ],
 )
 def test_spellings(read, old, new):
@@ -94,6 +101,22 @@ def test_lrs_may_start_again_with_longer_integers(read):
 
 def test_nonnegative_adds_the_orthant(read):
     assert read("nonnegative\nbegin\n1 3 integer\n1 -1 -1\nend") == Polytope(V=[[0, 0], [1, 0], [0, 1]])
+
+
+@pytest.mark.parametrize("text", ["{}nonnegative", "nonnegative solutions of one row\n{}"])
+def test_a_doubtful_nonnegative_does_not_decide_the_set(read, text):
+    with pytest.raises(FileFormatError, match="nonnegative would change the set"):
+        read(text.format("begin\n1 3 integer\n1 -1 -1\nend\n"))
+
+
+def test_a_point_may_have_a_weight(read):
+    assert read("V-representation\nbegin\n2 3 integer\n2 1 0\n3 3 6\nend").V.tolist() == [[0.5, 0], [1, 2]]
+
+
+@pytest.mark.parametrize("digits", [200, 400])
+def test_a_row_of_vast_integers_is_scaled_down(read, digits):
+    P = read(f"begin\n2 2 rational\n{3 * 10**digits + 1} -{10**digits}\n0 1\nend")
+    assert P.support([1])[0] == pytest.approx(3)
 
 
 def test_a_row_of_fractions_stays_exact_where_whole_numbers_can_hold_it(read):
@@ -135,7 +158,13 @@ def test_a_row_of_fractions_stays_exact_where_whole_numbers_can_hold_it(read):
         (STRIP, "V-representation", "The V-representation of a strip", 1, "put H-representation or"),
         (STRIP, "linearity 1 3", "nonnegative", 2, "only to an H-representation"),
         (STRIP, "linearity 1 3", "linearity 1 1", 5, "must start with 0"),
-        (STRIP, "1 1/4", "2 1/4", 7, "1 for a point or 0 for a ray"),
+        (STRIP, "1 1/4", "-1 1/4", 7, "1 for a point or 0 for a ray"),
+        (STRIP, "1 1/4", "1 " + "9" * 400, 7, "range of float64"),
+        (STRIP, "V-representation", "a convex hull", 1, "put H-representation or"),
+        (SEGMENT, "3 3 rational\n0 1 0\n", "3 2 rational\n", 7, "must have 2 numbers; got 3"),
+        (SEGMENT, "linearity 1 3", "linearity 1 3\n2", 5, "belong to no option"),
+        (SEGMENT, "linearity 1 3", "linerity\n1 3", 4, "resembles linearity"),
+        (SEGMENT, "A segment", "With linearity 1 2 it is a point", 1, "resembles linearity"),
     ],
     ids=lambda value: str(value)[:20],
 )
@@ -203,6 +232,20 @@ def test_what_is_written(tmp_path):
     export(tmp_path / "ray.ine", Polytope(A=[[-1, 0]], b=[0], Ae=[[1, 2]], be=[3]))
     lines = (tmp_path / "ray.ine").read_text().splitlines()[1:]
     assert lines == ["H-representation", "linearity 1 2", "begin", "2 3 integer", "0 1 0", "3 -1 -2", "end"]
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "row"), [("all.ine", {"lb": -np.inf, "ub": np.inf}, "1 0"), ("none.ext", {"dim": 1}, "-1 0")]
+)
+def test_a_file_always_has_a_row(tmp_path, name, given, row):
+    export(tmp_path / name, Polytope(**given))
+    assert (tmp_path / name).read_text().splitlines()[1:] == ["H-representation", "begin", "1 2 integer", row, "end"]
+
+
+def test_equalities_beyond_the_line_that_cddlib_reads_become_two_rows(tmp_path):
+    export(tmp_path / "point.ine", Polytope(Ae=[[1, 0]] * 1200 + [[0, 1]], be=np.ones(1201)))
+    assert max(map(len, (tmp_path / "point.ine").read_text().splitlines())) < 4096
+    assert load(tmp_path / "point.ine") == Polytope(V=[[1, 1]])
 
 
 def test_a_refused_export_leaves_the_file_alone(tmp_path):

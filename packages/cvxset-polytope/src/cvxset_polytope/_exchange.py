@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from cvxset_core import InputError, OperandError
+from cvxset_core import FileFormatError, InputError, OperandError
 from cvxset_core._numerics import Array
 from cvxset_core._runtime import require
 
@@ -16,8 +16,8 @@ from ._arguments import described
 from ._polytope import Polytope
 
 
-def _read(suffix: str, text: str) -> Polytope:
-    by_points, rows, linear, nonnegative = cdd_format.parse(text, suffix)
+def _polytope(table: cdd_format.Table) -> Polytope:
+    by_points, rows, linear, nonnegative, _ = table
     first, rest = rows[:, 0], rows[:, 1:]
     if by_points:
         V, R = rest[first == 1], np.vstack([rest[first == 0], 0.0 - rest[linear]])
@@ -29,6 +29,17 @@ def _read(suffix: str, text: str) -> Polytope:
         sparse, dim = require("scipy.sparse"), rest.shape[1]
         A, b = sparse.vstack([sparse.csr_matrix(A), -sparse.identity(dim)]), np.append(b, np.zeros(dim))
     return Polytope._of(described(A=A, b=b, Ae=0.0 - rest[linear], be=first[linear], whole=True))
+
+
+def _read(suffix: str, text: str) -> Polytope:
+    table = cdd_format.parse(text, suffix)
+    P = _polytope(table)
+    if table.doubtful_nonnegative and not Polytope(lb=np.zeros(P.dim), ub=np.inf).contains(P):
+        raise FileFormatError(
+            f"line {table.doubtful_nonnegative}: nonnegative would change the set, but it is not clear that it is "
+            "meant to. Give it a line of its own before begin, or start this line with *"
+        )
+    return P
 
 
 def _halfspaces(P: Polytope) -> cdd_format.Table:

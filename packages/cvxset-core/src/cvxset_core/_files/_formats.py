@@ -40,7 +40,8 @@ def load(path: PathLike) -> Any:
     Raises
     ------
     FileFormatError
-        If the file is damaged or has a newer format. The message names the place and the cause.
+        If the file is damaged, has a newer format, or is output of lrs that may be incomplete. The message names the
+        place and the cause.
     MissingPackageError
         If it holds a kind of set whose cvxset package is not installed.
 
@@ -76,7 +77,7 @@ def export(path: PathLike, S: Any, *, rational: bool = False) -> None:
         The set, which may be unbounded.
     rational : bool, optional
         Write each float as the fraction that it is, not as a decimal. Programs in exact arithmetic, such as lrs, need
-        that, unless all the numbers are whole.
+        that, unless all the numbers are whole. cddlib's floating-point ``scdd`` overflows on such fractions.
 
     Examples
     --------
