@@ -168,5 +168,5 @@ def test_reduce_order():
 @pytest.mark.parametrize("more", [{}, {"Ae": np.eye(2), "be": [0, 0]}])
 def test_a_forgotten_centre_is_not_the_empty_set(more):
     with pytest.raises(InputError, match="centre c"):
-        ConstrainedZonotope(G=np.eye(2), **more)
-    assert ConstrainedZonotope(G=np.eye(2), c=None, **more).is_empty
+        CZ(G=np.eye(2), **more)
+    assert CZ(G=np.eye(2), c=None, **more).is_empty
