@@ -112,7 +112,7 @@ class Remarks:
                 f"line {self.infeasible()}: lrs found no feasible solution, and wrote no matrix to give the dimension. "
                 "The set is the empty Polytope(dim=n)"
             ) from None
-        self._refuse(_UNREADABLE + _STOPS, not self._find(_BEGIN), {})
+        self._refuse(_UNREADABLE + _STOPS, False, {})
 
     def require_whole(self, rows: int, by_points: bool) -> None:
         """Raise FileFormatError unless a matrix of so many rows can be the whole set."""
