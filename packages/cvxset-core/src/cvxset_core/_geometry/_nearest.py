@@ -74,7 +74,9 @@ def wolfe(support: Support, target: Array, frame: Frame, enough: float | None = 
         if (x - previous) @ (2 * target - x - previous) <= 0:  # no closer: rounding error has the last word
             x = previous
             break
-    return x + center if min(gain, distance) <= PREDICATE / 10 * scale else None
+    # Rounding error in x turns the direction, the more so the nearer the target is.
+    turned = 8 * ROUNDING * float(frame.scale @ np.abs(vertex - x)) / distance
+    return x + center if min(gain - turned, distance) <= PREDICATE / 10 * scale else None
 
 
 def with_distance(lift: Lift, p: float, rounding: Array | float = 0.0, target: bool = True) -> tuple[Lift, Array]:

@@ -26,7 +26,17 @@ from ._refinement import flushed, hull_equalities, incidence_of, matching_points
 from ._ridges import Skeleton, may_meet, opposed_pairs, skeleton
 from ._row_tolerance import Allowance, RowLengths, within_rows
 from ._simplex import LEAST_ANGLE, Simplex
-from ._spans import Fewest, Highest, Span, facets_of_span, generators_of_rows, grown_facets, point_errors, rank_of_span
+from ._spans import (
+    Fewest,
+    Highest,
+    Span,
+    facets_of_span,
+    generators_of_rows,
+    grown_facets,
+    nearest_corner,
+    point_errors,
+    rank_of_span,
+)
 from ._sparse_program import SparseProgram
 from ._support_programs import SupportPrograms
 from ._tableau import COEFFICIENT, axis_units

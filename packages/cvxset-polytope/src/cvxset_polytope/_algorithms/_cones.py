@@ -28,7 +28,7 @@ from cvxset_core._numerics import (
 from cvxset_core._runtime import seconds_left
 
 from ._simplex import Simplex
-from ._tableau import axis_units
+from ._tableau import COEFFICIENT, axis_units
 
 _COPIES = 5  # of which the first is not shaken
 _PROBES = 3
@@ -205,27 +205,29 @@ def finished(cone: Cone, G: Array, error: Array, equal: Mask, copies: Array, use
     incidence = np.empty((cone.rays.shape[1], len(G)), bool)
     for part in blocks(len(incidence), _COPIES * len(G)):
         incidence[part] = _heights(cone.rays[:, part], copies) == 0
-    rays = refined(significant(cone.rays) * cone.units, G, incidence)
+    rays = refined(significant(cone.rays) * cone.units, G, error, incidence)
     lost = _outside(rays, G, error, equal)  # a small entry that came by way of large ones was taken for 0
     doubt = np.abs(cone.rays[1:, lost] - cone.rays[0, lost]).sum(axis=0) * cone.units
-    rays[lost] = refined(refined(rays[lost], G, incidence[lost], doubt), G, incidence[lost])
-    lines = refined(significant(cone.lines) * cone.units, G, np.ones((len(cone.axes), len(G)), bool))
+    rays[lost] = refined(refined(rays[lost], G, error, incidence[lost], doubt), G, error, incidence[lost])
+    lines = refined(significant(cone.lines) * cone.units, G, error, np.ones((len(cone.axes), len(G)), bool))
     found = ConeGenerators(rays, lines / lines[np.arange(len(lines)), cone.axes, None], cone.axes, incidence, used)
     require_cone(G, error, equal, found)
     return found
 
 
-def refined(Z: Array, G: Array, incidence: Mask, doubt: Array | None = None) -> Array:
+def refined(Z: Array, G: Array, error: Array, incidence: Mask, doubt: Array | None = None) -> Array:
     """The vectors after a Newton step onto their rows, which changes each entry by as small a share as it can.
 
+    A row counts for less if it has more ``error``, so a plane through inexact points still holds exact rays.
     An entry of 0 stays so, unless the entries have a ``doubt``, which then counts towards their size.
     """
     scales = np.abs(Z) if doubt is None else np.abs(Z) + doubt
+    sizes = np.abs(G) + error / COEFFICIENT
     for part in blocks(len(Z), len(G)):
         missed = (np.abs(Z[part] @ G.T) > ROUNDING * (np.abs(Z[part]) @ np.abs(G).T)) & incidence[part]
         for i in part.start + np.flatnonzero(missed.any(axis=1)):
             rows = G[incidence[i]].astype(np.longdouble)
-            rows /= np.maximum(np.abs(rows) @ scales[i], np.finfo(float).tiny)[:, None]
+            rows /= np.maximum(sizes[incidence[i]] @ scales[i], np.finfo(float).tiny)[:, None]
             system = np.vstack([(rows * scales[i]).astype(float), Z[i] / np.where(Z[i], scales[i], 1.0)])
             residuals = np.append(rows @ Z[i], 0.0).astype(float)
             step = np.linalg.lstsq(system, residuals, rcond=STRUCTURE)[0]

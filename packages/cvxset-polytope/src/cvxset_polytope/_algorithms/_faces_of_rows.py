@@ -23,10 +23,11 @@ def inner_point(points: Array, rays: Array) -> Array:
 
 
 class AffineHull(NamedTuple):
-    """The program with every implied equality marked, and a point at which no other row is tight."""
+    """The program with every implied equality marked, a point at which no other row is tight, and some vertices."""
 
     program: Simplex
     point: Array
+    vertices: Array
 
     @property
     def equalities(self) -> Mask:
@@ -50,7 +51,10 @@ def affine_hull(program: Simplex) -> AffineHull:
                 break
     points = np.array([program.point(step.at) for step in steps])
     rays = np.reshape([step.ray for step in steps if step.ray is not None], (-1, len(program.units)))
-    return AffineHull(program.pinned(tight, at), inner_point(points, rays))
+    widths = -np.min([step.at.excess for step in steps], axis=0)
+    local = rays / program.units
+    widths[(np.abs(local @ A.T) > COEFFICIENT * np.abs(local) @ np.abs(A).T).any(axis=0)] = np.inf
+    return AffineHull(program.pinned(tight, at, widths), inner_point(points, rays), points)
 
 
 def facet_rows(program: Simplex) -> Mask:

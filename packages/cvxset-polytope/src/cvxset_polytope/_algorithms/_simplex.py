@@ -74,11 +74,15 @@ class Simplex:
         axes = self.start.basis[columns] - self.count
         return self.start.rates[self.count :, columns].T * self.units / self.units[axes, None], axes
 
-    def pinned(self, rows: Mask, at: Tableau) -> Simplex:
-        """The same set, from a vertex, where these inequalities are known to hold with equality."""
+    def pinned(self, rows: Mask, at: Tableau, widths: Array) -> Simplex:
+        """The same set, from a vertex, where these inequalities are known to hold with equality.
+
+        The set has been seen to be this wide across each row. An equality that parts from the others by no more than
+        its error, over those widths, says nothing new.
+        """
         other = copy.copy(self)
         other.rows, other.walls = self.rows._replace(equal=self.rows.equal | rows), self.walls & ~rows
-        other.start = other._completed(at)
+        other.start = other._completed(at, widths)
         return other
 
     def highest(
@@ -87,16 +91,20 @@ class Simplex:
         """A highest vertex, or a ray that rises. The direction is off by ``error``, and by the rows of ``spread``."""
         error = direction_error(direction) if error is None else error
         doubts = np.diag(error) if spread is None else np.vstack([np.diag(error), spread])
-        *_, last = self.climb(direction * self.units, doubts * self.units, start, self.walls)
-        if (last.at.excess > MAGNIFICATION * last.at.doubt)[self.walls].any():
-            raise NumericalError("The simplex method left the set: its rows are too nearly parallel")
-        return last
+        for _ in range(2 * len(self.units)):
+            *_, last = self.climb(direction * self.units, doubts * self.units, start, self.walls)
+            if (last.at.excess <= MAGNIFICATION * last.at.doubt)[self.walls].all():
+                return last
+            start = self._feasible(last.at)  # a long step along a slope that seemed level has crossed a row
+            if start is None:
+                break
+        raise NumericalError("The simplex method left the set: its rows are too nearly parallel")
 
     def climb(self, cost: Array, doubts: Array, start: Tableau | None, walls: Mask) -> Iterator[Step]:
         """The primal method in balanced units, within the ``walls``, by the steepest edge.
 
-        The cost is off by any of the rows of ``doubts``. At a degenerate vertex, ties go as if each row had been moved
-        out by a little (Charnes 1952), so that no basis comes twice.
+        The cost is off by any of the rows of ``doubts``. Rows that block within their error tie (Harris 1973). Ties go
+        as if each row had been moved out by a little (Charnes 1952), so that no basis comes twice.
         """
         at, moved = start or self.start, self._generic.copy()
         assert at is not None
@@ -113,9 +121,8 @@ class Simplex:
                 yield Step(at, self.edge(at, column) * np.sign(slopes[column]) + 0.0)
                 return
             yield Step(at)
-            room = np.maximum(-at.excess[blocking], 0.0)
-            longest = ((room + at.doubt[blocking] / MAGNIFICATION) / rates[blocking]).min()
-            first = blocking[room / rates[blocking] <= longest]
+            steps = at.room[:, blocking] / rates[blocking]
+            first = blocking[steps[0] <= max(steps[1].min(), 0.0)]
             row = first[(moved[first] / rates[first]).argmin()]
             moved[at.basis] = 0.0
             stalled = at.excess[row] >= 0
@@ -139,11 +146,14 @@ class Simplex:
         order = require("scipy.linalg").qr(self.rows.A.T * weights, mode="r", pivoting=True, check_finite=False)[1]
         return self._tableau(tuple(sorted(order[: self.rows.dim].tolist())))
 
-    def _completed(self, at: Tableau) -> Tableau:
+    def _completed(self, at: Tableau, widths: Array | None = None) -> Tableau:
         """The basis with as many equalities as it can hold, and with no axis but those of the lines."""
         for _ in self._pivots():
             sizes = np.abs(at.rates) / row_norms(at.edges.T)
             pivots = sizes * np.outer(self.rows.equal, ~self.rows.equal[at.basis])
+            if widths is not None:
+                seen = np.where(pivots > 0, widths[at.basis], 0.0)
+                pivots *= ((np.abs(at.rates) * seen).sum(axis=1) > at.doubt)[:, None]
             if not pivots.any():
                 pivots = sizes * np.outer(self.walls, at.basis >= self.count)
             if not pivots.any():

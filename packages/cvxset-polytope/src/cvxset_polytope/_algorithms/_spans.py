@@ -17,6 +17,7 @@ from cvxset_core._numerics import (
     ROUNDING,
     SOLUTION,
     Array,
+    Indices,
     Mask,
     blocks,
     cleared,
@@ -70,7 +71,12 @@ class Span(NamedTuple):
     @property
     def noise(self) -> Array:
         """How far each entry may be off."""
-        return np.asarray(self.error + np.where(self.is_point, SOLUTION, COEFFICIENT)[:, None] * self.terms)
+        return np.asarray(self.error + np.where(self.is_point, 2 * ROUNDING, COEFFICIENT)[:, None] * self.terms)
+
+    def moved(self, v: Array) -> Span:
+        """The generators as seen from another origin, which loses no digit. The last entry is then exact."""
+        exact = np.append(np.ones(len(v)), 0.0)
+        return Span(self.G + np.outer(self.is_point, np.append(v, 0.0)), self.terms * exact, self.error)
 
     def slopes(self, eta: Array) -> Array:
         """How steeply each ray rises along each direction, in units of the error of that product."""
@@ -146,34 +152,60 @@ class Fewest(NamedTuple):
         return self.pointed.joined(Span.of(self.lines[:0], np.vstack([self.lines, 0.0 - self.lines])))
 
 
-def generators_of_rows(rows: Rows, limit: int) -> Fewest:
-    """The generators of a set that is not empty."""
-    found = cone_generators(*_homogenised(rows), limit, first=0)
+def nearest_corner(points: Array) -> Array:
+    """The point of the box around some points that is nearest to the origin. Seen from it, no coordinate is larger."""
+    return np.asarray(np.clip(0.0, points.min(axis=0), points.max(axis=0)))
+
+
+def generators_of_rows(rows: Rows, origin: Array, limit: int) -> Fewest:
+    """The generators of a set that is not empty, and has vertices near ``origin``."""
+    found = cone_generators(*_homogenised(rows.about(origin)), limit, first=0)
     finite = found.rays[:, -1] > 0
     if not finite.any():
         raise NumericalError("No vertex of a set that is not empty was found: its rows are too nearly parallel")
-    points, rays = found.rays[finite, :-1] / found.rays[finite, -1:], found.rays[~finite, :-1]
-    error = point_errors(rows, points, found.incidence[finite, 1:])
-    return Fewest(Span.of(points, rays / row_norms(rays)[:, None], error), found.lines[:, :-1])
+    offsets, rays = found.rays[finite, :-1] / found.rays[finite, -1:], found.rays[~finite, :-1]
+    error = point_errors(rows, origin + offsets, found.incidence[finite, 1:])
+    span = Span.of(origin + offsets, rays / row_norms(rays)[:, None], error)
+    span.terms[: len(offsets), :-1] = np.abs(origin) + np.abs(offsets)
+    tight = np.vstack([found.incidence[finite], found.incidence[~finite]])
+    return _slid(span.without_noise(), found.lines[:, :-1], found.axes, rows, tight[:, 1:])
+
+
+def _slid(span: Span, lines: Array, axes: Indices, rows: Rows, tight: Mask) -> Fewest:
+    """Generators moved along the lines until they are 0 on the lines' own axes, and solved again from their rows."""
+    along = np.eye(len(lines.T))
+    along[axes] -= lines
+    moved = span.mapped(along.T) if span.G[:, axes].any() else span
+    if len(moved.G) < len(span.G):
+        raise NumericalError("A ray of the set could not be told from its lines")
+    G, error, _ = _homogenised(rows)
+    G = refined(moved.G, G[1:], error[1:], tight)
+    return Fewest(moved._replace(G=G / np.where(moved.is_point, G[:, -1], 1.0)[:, None]), lines)
 
 
 def facets_of_span(span: Span, limit: int) -> tuple[Rows, Fewest]:
     """One row for each facet, independent equations of the affine hull, and the fewest generators."""
-    return _read(span, cone_generators(span.G, span.noise, np.zeros(len(span.G), bool), limit, _first_point(span)))
+    origin = nearest_corner(span.points)
+    local = span.moved(-origin)
+    polar = cone_generators(local.G, local.noise, np.zeros(len(span.G), bool), limit, _first_point(local))
+    return _read(span, origin, polar)
 
 
 def rank_of_span(span: Span) -> int:
     """The dimension of the affine hull, which takes no facets."""
-    equal = np.arange(len(span.G)) != _first_point(span)
-    return len(span.points.T) - len(cone_generators(span.G, span.noise, equal, 1, _first_point(span)).lines)
+    local = span.moved(-nearest_corner(span.points))
+    first = _first_point(local)
+    return len(span.points.T) - len(
+        cone_generators(local.G, local.noise, np.arange(len(span.G)) != first, 1, first).lines
+    )
 
 
 def _first_point(span: Span) -> int:
     return int(np.where(span.is_point, np.abs(span.G).max(axis=1), np.inf).argmin())
 
 
-def _read(span: Span, polar: ConeGenerators) -> tuple[Rows, Fewest]:
-    """The rows and the fewest generators of a span, from its polar."""
+def _read(span: Span, origin: Array, polar: ConeGenerators) -> tuple[Rows, Fewest]:
+    """The rows and the fewest generators of a span, from the polar of its cone as seen from ``origin``."""
     finite = span.is_point
     facets = polar.incidence[:, finite].any(axis=1)  # the one other says t >= 0
     Z = np.vstack([polar.rays[facets], polar.lines])
@@ -183,31 +215,26 @@ def _read(span: Span, polar: ConeGenerators) -> tuple[Rows, Fewest]:
     for part in blocks(len(Z), on.shape[1]):
         errors = np.sqrt(Z[part] ** 2 @ (span.error[finite] ** 2).T) + ROUNDING * np.abs(Z[part]) @ span.terms[finite].T
         error[part] = errors.min(axis=1, initial=np.inf, where=on[part])
-    rows = Rows(Z[:, :-1] + 0.0, 0.0 - Z[:, -1], np.arange(len(Z)) >= np.count_nonzero(facets), error)
-    return rows, _fewest(span, polar, rows)
+    A, equal = Z[:, :-1] + 0.0, np.arange(len(Z)) >= np.count_nonzero(facets)
+    rows = Rows(A, cleared(A @ origin - Z[:, -1], error), equal, error)
+    extreme = _extreme(polar)
+    if not polar.incidence.all(axis=0).any():
+        return rows, Fewest(span.take(extreme), np.empty((0, rows.dim)))
+    level = Rows.of(A, np.zeros(len(A)))
+    _, lines, axes, _, _ = cone_generators(*_homogenised(level)[:2], np.arange(len(A) + 1) > 0, 1, first=0)
+    tight = np.pad(polar.incidence[facets][:, extreme].T, ((0, 0), (0, len(polar.lines))), constant_values=True)
+    return rows, _slid(span.take(extreme), lines[:, :-1], axes, rows, tight)
 
 
-def _fewest(span: Span, polar: ConeGenerators, rows: Rows) -> Fewest:
-    """A generator is extreme if no other lies on all of its facets, lines apart. They slide along the lines."""
+def _extreme(polar: ConeGenerators) -> Mask:
+    """The extreme generators: not those of the lines, and none whose facets all hold another one."""
     numbers = np.flatnonzero(polar.used & ~polar.incidence.all(axis=0))
-    on, extreme = polar.incidence[:, numbers].T.astype(np.float32), np.zeros(len(span.G), bool)
+    on, extreme = polar.incidence[:, numbers].T.astype(np.float32), np.zeros(len(polar.used), bool)
     counts = on.sum(axis=1)
     for part in blocks(len(numbers), len(numbers)):
         ahead = (counts > counts[part, None]) | (numbers < numbers[part, None])
         extreme[numbers[part]] = ~((on[part] @ on.T == counts[part, None]) & ahead).any(axis=1)
-    pointed = span.take(extreme)
-    if not polar.incidence.all(axis=0).any():
-        return Fewest(pointed, np.empty((0, rows.dim)))
-    G, error, equal = _homogenised(rows)
-    _, lines, axes, _, _ = cone_generators(G, error, np.arange(len(equal)) > 0, 1, first=0)
-    along = np.eye(rows.dim + 1)
-    along[axes] -= lines
-    moved = pointed.mapped(along[:-1, :-1].T)
-    if len(moved.G) < len(pointed.G):
-        raise NumericalError("A ray of the set could not be told from its lines")
-    tight = np.hstack([polar.incidence[:, extreme].T, np.ones((len(moved.G), len(polar.lines)), bool)])
-    G = refined(moved.G, np.vstack([polar.rays, polar.lines]), tight)
-    return Fewest(moved._replace(G=G / np.where(moved.is_point, G[:, -1], 1.0)[:, None]), lines[:, :-1])
+    return extreme
 
 
 #: Takes a direction, the error of each entry, and rows by which it may be off as a whole. Gives one generator of a
@@ -223,7 +250,14 @@ def grown_facets(highest: Highest, units: Array, limit: int) -> tuple[Rows, Fewe
     """
     n = len(units)
     cone, spans = Cone(np.append(1 / units, 1.0), limit), [highest(np.zeros(n), np.zeros(n), np.empty((0, n)))]
-    copies = [cone.copies(spans[0].G, spans[0].noise)]
+    sides = [highest(d, COEFFICIENT * np.abs(d), np.empty((0, n))) for d in np.vstack([np.eye(n), -np.eye(n)])]
+    origin = nearest_corner(Span.joined(*spans, *sides).points)
+
+    def seen(span: Span) -> Array:
+        local = span.moved(-origin)
+        return cone.copies(local.G, local.noise)
+
+    copies = [seen(spans[0])]
     cone.begin(copies[0][:, 0])
 
     def beyond(plane: Array) -> Array | None:
@@ -232,7 +266,7 @@ def grown_facets(highest: Highest, units: Array, limit: int) -> tuple[Rows, Fewe
         direction = significant(normals)
         for share in (COEFFICIENT, MAGNIFICATION * COEFFICIENT, MAGNIFICATION**2 * COEFFICIENT):
             found = highest(direction, share * np.abs(direction) + np.abs(direction - normals[0]), normals - normals[0])
-            row = cone.copies(found.G, found.noise)
+            row = seen(found)
             if len(found.G) and significant((plane * row[:, 0]).sum(axis=1)) > 0:
                 spans.append(found), copies.append(row)  # type: ignore[func-returns-value]
                 return row[:, 0]
@@ -256,4 +290,5 @@ def grown_facets(highest: Highest, units: Array, limit: int) -> tuple[Rows, Fewe
             pending = pending[cone.add(row)]
             pending = np.append(pending, np.ones(cone.rays.shape[1] - len(pending), bool))
     span, used = Span.joined(*spans), np.ones(len(spans), bool)
-    return _read(span, finished(cone, span.G, span.noise, ~used, np.hstack(copies), used))
+    local = span.moved(-origin)
+    return _read(span, origin, finished(cone, local.G, local.noise, ~used, np.hstack(copies), used))

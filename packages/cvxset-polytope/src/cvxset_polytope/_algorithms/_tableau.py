@@ -46,6 +46,7 @@ class Tableau(NamedTuple):
         only basis row j does. Its last n entries are that edge.
     excess : (m + n,) by how much the point passes each row. Its last n entries are the point.
     doubt : (m + n,) the bound on the error of ``excess``.
+    room : (2, m + n) minus ``excess`` with no entry set to 0, and that plus what each row alone may be off by.
     edges : (n, n) the inverse of the basis, with no entry set to 0.
     residuals : (n, n) a bound on how far the basis rows miss those edges.
     """
@@ -54,6 +55,7 @@ class Tableau(NamedTuple):
     rates: Array
     excess: Array
     doubt: Array
+    room: Array
     edges: Array
     residuals: Array
 
@@ -87,5 +89,6 @@ def tableau(rows: Rows, basis: Indices) -> Tableau:
     # At a vertex that is far out, the bounds alone still tell the gap between two parallel rows.
     by_bounds = ROUNDING * np.abs(b) + rows.error + unsure @ np.abs(b[basis]) + np.abs(rates) @ rows.error[basis]
     excess, doubt = np.where(by_bounds < doubt, rates @ b[basis] - b, excess), np.minimum(by_bounds, doubt)
+    room = np.array([-excess, np.minimum(own, doubt) / 2 - excess])
     excess[np.abs(excess) <= doubt] = excess[basis] = 0.0
-    return Tableau(basis, rates, excess, doubt, edges, residuals)
+    return Tableau(basis, rates, excess, doubt, room, edges, residuals)

@@ -21,7 +21,6 @@ from .._algorithms import (
     box_rows,
     cddlib,
     farthest,
-    generators_of_rows,
     hull_equalities,
     is_integral,
     may_hide_a_facet,
@@ -94,7 +93,7 @@ class HRep(Description):
     def fewest(self, limit: int = SIZE_LIMIT) -> Fewest:
         if self._bounded():
             return super().fewest(limit)
-        return self._cached("fewest", lambda: generators_of_rows(self.frameless().tidy_rows(), limit))
+        return self._cached("fewest", lambda: self.frameless().fewest(limit))
 
     def _ray(self, direction: Array | None) -> Array | None:
         unbounded = self._unbounded()

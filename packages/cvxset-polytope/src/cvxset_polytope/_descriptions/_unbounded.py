@@ -8,20 +8,33 @@ import numpy as np
 
 from cvxset_core import Lift
 from cvxset_core._halfspaces import Rows
-from cvxset_core._numerics import Array, ErrorBound, complement, row_norms, unit_rows, without_residue
+from cvxset_core._numerics import (
+    PREDICATE,
+    Array,
+    ErrorBound,
+    complement,
+    independent_rows,
+    row_norms,
+    unit_rows,
+    without_residue,
+)
 from cvxset_core._solvers import nearest_first
 
 from .._algorithms import (
     AffineHull,
+    Fewest,
     Simplex,
     affine_hull,
+    axis_units,
     box_bounds,
     box_support,
     facet_rows,
+    generators_of_rows,
     heights_along,
     highest_point,
     nearest_by_generators,
     nearest_by_rows,
+    nearest_corner,
     point_errors,
 )
 
@@ -36,6 +49,12 @@ class Unbounded:
     def of(rows: Rows) -> Unbounded | None:
         """None if the set is empty."""
         rows = rows._replace(A=without_residue(rows.A, columns=True))
+        if rows.error.any() and np.count_nonzero(rows.equal) > 1:
+            # A computed plane may be tilted by its error. Whether it cuts a nearly parallel one is left to the set.
+            numbers, weak = np.flatnonzero(rows.equal), rows.equal.copy()
+            weak[numbers[independent_rows(rows.A[numbers] * axis_units(rows.A), PREDICATE)]] = False
+            A, b, _, error = rows.take(weak)
+            rows = rows._replace(equal=rows.equal & ~weak).joined(Rows.of(-A, -b, error=error))
         program = Simplex(rows)
         return None if program.start is None else Unbounded(rows, program)
 
@@ -83,6 +102,10 @@ class Unbounded:
     def facets(self) -> Rows:
         """One of the rows for each facet, and the `equalities`."""
         return self.rows.take(facet_rows(self.hull.program)).joined(self.equalities())
+
+    def fewest(self, limit: int) -> Fewest:
+        """The fewest points, rays and lines."""
+        return generators_of_rows(self.tidy_rows(), nearest_corner(self.hull.vertices), limit)
 
     def directions(self) -> Array:
         """Orthonormal columns that span the affine hull."""
