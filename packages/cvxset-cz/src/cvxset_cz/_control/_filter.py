@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import time
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 
-from cvxset_core import BaseSet, Lift, LimitError, NumericalError, UnboundedSetError, UndecidedError
+from cvxset_core import ApproximationWarning, BaseSet, Lift, LimitError, NumericalError, UnboundedSetError
 from cvxset_core._control import Channel, Filter, LinearSystem, empty_like, rows_of, rules_of
 from cvxset_core._geometry import with_distance
 from cvxset_core._halfspaces import Rows, axis_lengths
 from cvxset_core._numerics import ROUNDING, SOLVER, STRUCTURE, Array, Triplets, normalized
-from cvxset_core._runtime import until
+from cvxset_core._runtime import warn
 from cvxset_core._solvers import linear_program
 
 from .._set import ConstrainedZonotope
@@ -23,7 +22,6 @@ from ._lifts import constrained_zonotope
 _LOW_DIM = 2  # up to this dimension the facets of any polyhedral set are cheap
 _MOST_VARIABLES = 1500  # of the program with a copy of S for each vertex of W, unless it is asked for
 _MOST_VARIABLES_ASKED = 200_000
-_PATIENCE = 10  # a bound on the inputs may take this many times as long as finding one ever has
 
 
 class _ByPrograms:
@@ -59,31 +57,49 @@ class _ByPrograms:
         self.lift = normalized(Lift(G, np.zeros(m), lower, upper, A, low, high))
         self.ends = [linear_program(self.lift) for _ in range(2 * m)]
         # The same region with a free point, within t of a fixed one on each axis.
-        near, self.distance_cost = with_distance(
+        self.near, self.distance_cost = with_distance(
             replace(self.lift, G=np.eye(n, total, total - n), c=np.zeros(n)), np.inf
         )
-        self.nearest, self.patience = linear_program(near), 0.0
+        self.nearest = linear_program(self.near)
+
+    def _end(self, side: int, axis: int, point: Array) -> float | None:
+        """The least (side 0) or greatest input on an axis, for a point that has one. None if the solver fails.
+
+        On the boundary the program has no interior. If it fails there, the point may move by the solver's tolerance.
+        """
+        total, column = self.lift.latent_dim, self.first + axis
+        cost = (2 * side - 1) * np.eye(1, self.near.latent_dim, column)[0]
+        with suppress(NumericalError):
+            return float(self.ends[side * self.U.dim + axis].optimum(cost[:total], point).x[column])
+        with suppress(NumericalError):
+            return float(linear_program(self.near).optimum(cost, np.append(SOLVER, point)).x[column])
+        return None
+
+    def _box(self, found: Array, point: Array) -> Array:
+        """The bounds (2, m) of the inputs for a point, of which ``found`` is one."""
+        ends, complete = np.array([found, found]), True
+        for side, axis in np.ndindex(*ends.shape):
+            try:
+                end = self._end(side, axis, point)
+            except UnboundedSetError:
+                raise UnboundedSetError("The safe inputs are unbounded, as B ignores some inputs. Bound U") from None
+            if end is None:
+                complete = False
+            else:
+                ends[side, axis] = end
+        if not complete:
+            warn(
+                "The solver failed on a bound of the safe inputs, so these are only some of them", ApproximationWarning
+            )
+        return np.array([np.minimum(ends[0], found), np.maximum(ends[1], found)])
 
     def __call__(self, drift: Array, tol: float) -> Any:
         m, total = self.U.dim, self.lift.latent_dim
-        start = time.monotonic()
         best = self.nearest.maximize(self.distance_cost, (drift - self.center) / self.scale)
-        self.patience = max(self.patience, _PATIENCE * (time.monotonic() - start))
         if best is None or best.x[total] > tol + ROUNDING * (1 + np.abs(drift / self.scale).max()):
             return empty_like(self.U)
         found, point = best.x[self.first : self.first + m], best.x[self.first + m : total]
-        ends = np.array([found, found])
-        for i, program in enumerate(self.ends):
-            side, axis = divmod(i, m)
-            try:
-                with until(time.monotonic() + self.patience):
-                    end = program.maximize((2 * side - 1) * np.eye(1, total, self.first + axis)[0], point)
-            except (NumericalError, UndecidedError):
-                break  # HiGHS may fail or circle on the boundary, where there is no interior. What is found is safe
-            except UnboundedSetError:
-                raise UnboundedSetError("The safe inputs are unbounded, as B ignores some inputs. Bound U") from None
-            ends[side, axis] = found[axis] if end is None else end.x[self.first + axis]
-        ends = np.array([np.minimum(ends[0], found), np.maximum(ends[1], found)])
+        ends = self._box(found, point)
         if (ends[1] - ends[0] <= 10 * SOLVER).all():
             ends[:] = found
         if m == 1 or (ends[0] == ends[1]).all():
