@@ -87,17 +87,27 @@ def _is_matrix_sequence(value: object) -> bool:
     return nested or getattr(first, "ndim", 0) == 2
 
 
-def listed(name: str, value: Any, scalar: bool) -> list[Named] | None:
-    """The entries of a list of matrices, or None for one matrix. If the matrix is ``scalar``, so may the entries be."""
-    flat = isinstance(value, (list, tuple)) or getattr(value, "ndim", 0) == 1
-    if _is_matrix_sequence(value) or (scalar and flat and len(value) > 1):
-        return [(f"{name}[{i}]", entry) for i, entry in enumerate(value)]
-    return None
+def listed(name: str, value: Any, rows: int, square: bool) -> list[Named] | None:
+    """The entries of a list of matrices with so many rows, or None for one matrix.
+
+    Numbers stand for ``square`` matrices, and vectors for those of one row. What fits as one matrix is one.
+    """
+    if not _is_matrix_sequence(value):
+        if not (isinstance(value, (list, tuple)) or getattr(value, "ndim", 0) == 1):
+            return None
+        first = next(iter(value), None)
+        numbers = not isinstance(first, (list, tuple)) and not getattr(first, "ndim", 0)
+        if not (square if numbers else rows == 1) or len(value) == rows == 1:
+            return None
+    return [(f"{name}[{i}]", entry) for i, entry in enumerate(value)]
 
 
 def model_matrices(name: str, value: Any, rows: int, columns: int) -> Array:
-    """A matrix, or a list of the vertices of an uncertain one, as an array (k, rows, columns)."""
-    entries = listed(name, value, rows == columns == 1)
+    """A matrix, or a list of the vertices of an uncertain one, as an array (k, rows, columns).
+
+    Nothing says here that a list is meant, so numbers for several states are refused: they may be a flattened matrix.
+    """
+    entries = listed(name, value, rows, rows == columns == 1)
     if entries is None:
         return system_matrix(name, value, rows, columns)[None]
     if not entries:

@@ -296,7 +296,7 @@ def robust_controllable_sets(
         raise InputError(
             f"uncertain must be True or False, with the models as lists A and B; got {type(uncertain).__name__}"
         )
-    models = _schedule.models(first.dim, A, B) if uncertain else [(A, B)]
+    models = _schedule.models(first.dim, steps, A, B, U) if uncertain else [(A, B)]
     systems = _schedule.systems(first.dim, steps, models, U, F, W, X)[::-1]
     stages = _schedule.stages(systems, -1.0)
     if len(models) > 1 and steps:

@@ -28,8 +28,13 @@ def _over_time(name: str, value: Any, entries: list[Named] | None, steps: int) -
     return [(name, value)] if entries is None else entries
 
 
-def _matrices(name: str, value: Any, steps: int, scalar: bool) -> list[Named]:
-    return _over_time(name, value, _arguments.listed(name, value, scalar), steps)
+def _matrices(name: str, value: Any, steps: int, dim: int, square: bool) -> list[Named]:
+    return _over_time(name, value, _arguments.listed(name, value, dim, square), steps)
+
+
+def _have_dim(signals: list[Named], dim: int) -> bool:
+    """Whether the matrix that takes these sets into the state is square at every step."""
+    return all(S.dim == dim for _, S in signals if is_set(S))
 
 
 def _sets(name: str, value: Any, steps: int) -> list[Named]:
@@ -55,10 +60,10 @@ def systems(dim: int, steps: int, models: list[tuple[Any, Any]], U: Any, F: Any,
 
     def channels(make: Callable[..., Channel | None], gain: Named, signals: Named) -> list[Channel | None]:
         entries = _sets(*signals, steps)
-        scalar = dim == 1 and all(S is None or not is_set(S) or S.dim == 1 for _, S in entries)
-        return _each_step(steps, partial(make, dim=dim), _matrices(*gain, steps, scalar), entries)
+        gains = _matrices(*gain, steps, dim, _have_dim(entries, dim))
+        return _each_step(steps, partial(make, dim=dim), gains, entries)
 
-    each_A = [_each_step(steps, square, _matrices("A", A, steps, dim == 1)) for A, _ in models]
+    each_A = [_each_step(steps, square, _matrices("A", A, steps, dim, True)) for A, _ in models]
     each_B = [channels(_arguments.channel, ("B", B), ("U", U)) for _, B in models]
     disturbances = channels(_arguments.disturbance, ("F", F), ("W", W))
     limits = _each_step(steps, constraints, _sets("X", X, steps))
@@ -99,14 +104,14 @@ def distinct(systems: list[LinearSystem]) -> list[LinearSystem]:
     return list({id(system): system for system in systems}.values())
 
 
-def models(dim: int, A: Any, B: Any) -> list[tuple[Any, Any]]:
+def models(dim: int, steps: int, A: Any, B: Any, U: Any) -> list[tuple[Any, Any]]:
     """The pairs (A, B) from a list of each, or from a list of one and a matrix that all of them share."""
 
-    def entries(name: str, value: Any) -> list[Any]:
-        found = _arguments.listed(name, value, dim == 1)
+    def entries(name: str, value: Any, square: bool) -> list[Any]:
+        found = _arguments.listed(name, value, dim, square)
         return [value] if found is None else [entry for _, entry in found]
 
-    first, second = entries("A", A), entries("B", B)
+    first, second = entries("A", A, True), entries("B", B, _have_dim(_sets("U", U, steps), dim))
     count = max(len(first), len(second))
     if not count or {len(first), len(second)} - {1, count}:
         raise InputError(
