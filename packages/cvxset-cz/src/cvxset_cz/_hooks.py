@@ -97,8 +97,8 @@ class Hooks(BaseSet):
     kind: ClassVar[str] = "cz"
     _polyhedral: ClassVar[bool] = True
     _data: CGRep
-    #: For a set from `control_invariant_set`, how its latent vector follows a move of the state in closed loop (N, n).
-    _response: Array | None = None
+    #: For a set from `control_invariant_set`, the fields of its `Guarantee`. An old pickle has only the first, bare.
+    _response: tuple[Array, ...] | Array | None = None
 
     @classmethod
     def _of(cls: type[Self], data: CGRep) -> Self:

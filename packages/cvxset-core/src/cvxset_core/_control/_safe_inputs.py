@@ -135,8 +135,9 @@ def safe_inputs(
 
     Exact, except for a constrained zonotope S of over two dimensions and a W that is curved or has many vertices.
     The result is then an inner approximation, so each of its inputs is still safe. For a set from
-    `control_invariant_set` and its W, it has an input for each x in S. For another set it comes from the least-squares
-    difference, which does not promise that, and it warns.
+    `control_invariant_set`, with the A and B that it was built for, no smaller a U and no larger an F W, it has an
+    input for each x in S. Otherwise nothing promises that, and it warns. It also warns if a solver's failure leaves
+    only some of the inputs.
 
     Parameters
     ----------
@@ -196,8 +197,9 @@ def safe_inputs(
         kept = states._cache["safe inputs"] = _Prepared(key, _filter(states, system, method), (U, W))
     if kept.filter.warns:
         warnings.warn(
-            'These are only some of the safe inputs, and may be none even if S is invariant. Pass method="inner" '
-            'to accept that, or method="exact"',
+            "These are only some of the safe inputs, and may be none even if S is invariant, as S is not known to come "
+            'from control_invariant_set for this A, B, U, F and W. Pass method="inner" to accept that, or '
+            'method="exact"',
             ApproximationWarning,
             stacklevel=2,
         )

@@ -12,11 +12,12 @@ from cvxset_core import ApproximationWarning, BaseSet, Lift, LimitError, Numeric
 from cvxset_core._control import Channel, Filter, LinearSystem, empty_like, rows_of, rules_of
 from cvxset_core._geometry import with_distance
 from cvxset_core._halfspaces import Rows, axis_lengths
-from cvxset_core._numerics import ROUNDING, SOLVER, STRUCTURE, Array, Triplets, normalized
+from cvxset_core._numerics import ROUNDING, SOLVER, Array, Triplets, normalized
 from cvxset_core._runtime import warn
 from cvxset_core._solvers import linear_program
 
 from .._set import ConstrainedZonotope
+from ._guarantee import tightened_target
 from ._lifts import constrained_zonotope
 
 _LOW_DIM = 2  # up to this dimension the facets of any polyhedral set are cheap
@@ -109,22 +110,6 @@ class _ByPrograms:
         return self.U._derived(constrained_zonotope(replace(self.lift, lower=lower, upper=upper))[0])
 
 
-def _tightened_target(S: ConstrainedZonotope, disturbance: Channel) -> Lift | None:
-    """Tighten the plan's bounds by the closed-loop response to W. The result lies in S ⊖ F W.
-
-    Each state of S can be steered into it, if S comes from `control_invariant_set` for that W. None for another S.
-    """
-    response, (G, c, A, b, _) = S._response, S._data
-    if response is None or len(response) != G.shape[1]:
-        return None
-    moves, (F, W) = response @ disturbance.gain, disturbance
-    sizes = np.abs(W._bounds()).max(axis=0)
-    errors = np.vstack([(G @ moves - F) / S._frame().scale[:, None], A.csr() @ moves])
-    if (np.abs(errors) @ sizes > STRUCTURE).any():  # the data has been tidied since, or the set is flat
-        return None
-    return Lift.create(G, c, W._support(-moves)[0] - 1, 1 - W._support(moves)[0], A, b, b)
-
-
 def _corners(disturbance: Channel, most: int) -> Array | None:
     """The vertices of F W, or more points, unless they are more than ``most``."""
     F, W = disturbance
@@ -150,9 +135,10 @@ def filter_by_programs(S: ConstrainedZonotope, system: LinearSystem, method: str
         return Filter(_ByPrograms(target, corners, scale, B, U))
     if method == "exact":
         raise LimitError(f'For this S, method="exact" needs a W with at most {most} vertices. Pass method="inner"')
-    tightened = _tightened_target(S, disturbance)
+    tightened = tightened_target(S, system)
     if tightened is not None:
-        return Filter(_ByPrograms(tightened, no_offset, scale, B, U))
+        plans, guaranteed = tightened
+        return Filter(_ByPrograms(plans, no_offset, scale, B, U), warns=method is None and not guaranteed)
     inner = S.minus(disturbance.signals.affine_map(disturbance.gain), "inner")
     if inner._empty():
         return Filter(lambda *_: empty_like(U), warns=method is None)

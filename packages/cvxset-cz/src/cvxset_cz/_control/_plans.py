@@ -18,6 +18,7 @@ from cvxset_core._runtime import progress
 from cvxset_core._solvers import linear_program
 
 from .._set import ConstrainedZonotope
+from ._guarantee import Guarantee
 from ._lifts import constrained_zonotope, ranged
 from ._regulator import Equilibria, default_gain, tube_radii
 
@@ -118,5 +119,6 @@ def control_invariant_set(system: LinearSystem, steps: int, gain: Array | None, 
     plans = _plans(model, stages, terminal.lowered(_tightening(terminal.A, powers, pushes)[-1]), units)
     S, to_latent = constrained_zonotope(replace(_boxed(plans, n + m, verbose), c=origin[:n]))
     # With this, `safe_inputs` follows the argument for invariance.
-    S._response = to_latent @ (lifted / units[:, None] @ powers).reshape(-1, n)[: plans.latent_dim]
+    response = to_latent @ (lifted / units[:, None] @ powers).reshape(-1, n)[: plans.latent_dim]
+    S._response = tuple(Guarantee.of(response, system))
     return states._derived(S, inputs)
