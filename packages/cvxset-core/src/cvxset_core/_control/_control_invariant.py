@@ -57,7 +57,8 @@ def control_invariant_set(
     steps : int, optional
         The length of a plan. With 0 the result is T.
     K : array_like, shape (m, n), optional
-        A stabilising gain, for u = K x. By default it is an LQR gain whose weights come from the limits.
+        A stabilising gain, for u = K x. By default it is the first that succeeds of a dozen LQR gains, whose weights
+        come from the limits. If U is flat, they act within its affine hull.
     F : array_like, shape (n, p), optional
         The identity by default.
     verbose : bool, optional

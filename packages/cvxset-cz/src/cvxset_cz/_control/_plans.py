@@ -5,12 +5,13 @@ The docstring of `control_invariant_set` has the method and its proof.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from cvxset_core import BaseSet, InputError, Lift
+from cvxset_core import BaseSet, ConvergenceError, InputError, Lift, NumericalError
 from cvxset_core._control import Channel, LinearSystem, gilbert_tan, rows_of, support_values, widened
 from cvxset_core._halfspaces import Rows, axis_lengths, irredundant
 from cvxset_core._numerics import PREDICATE, Array, Triplets, normalized, product
@@ -19,8 +20,9 @@ from cvxset_core._solvers import linear_program
 
 from .._set import ConstrainedZonotope
 from ._guarantee import Guarantee
+from ._input_axes import input_axes
 from ._lifts import constrained_zonotope, ranged
-from ._regulator import Equilibria, default_gain, tube_radii
+from ._regulator import Equilibria, default_gains, tube_radii
 
 _CAP = 1e4  # a free axis is bounded at this many times its length
 _SPARE = 1e-8  # of the length of each axis, which is added to the disturbances
@@ -81,21 +83,43 @@ def _boxed(plans: Lift, size: int, verbose: bool) -> Lift:
     return replace(plans, lower=np.maximum(plans.lower, lower), upper=np.minimum(plans.upper, upper))
 
 
-def control_invariant_set(system: LinearSystem, steps: int, gain: Array | None, verbose: bool) -> BaseSet:
-    """The set for a system with one model, inputs and constraints, and a stabilising gain if the user gave one."""
-    states, inputs, disturbance = cast(BaseSet, system.X), cast(BaseSet, system.U), system.disturbance
-    model, n, m = system.models[0], states.dim, inputs.dim
-    limits = rows_of("X", states).cartesian_product(rows_of("U", inputs)).tidied()
-    push, spread = np.zeros(n), np.zeros((n, 1))
+class _Regulated(NamedTuple):
+    """A model within limits on (x, u), under a gain. The disturbances count from a central one, and lie in a box."""
+
+    model: Array
+    limits: Rows
+    rest: Equilibria
+    gain: Array
+    disturbance: Channel | None
+    spread: Array
+
+
+def _candidates(system: LinearSystem, gain: Array | None) -> Iterator[_Regulated | None]:
+    """The closed loops to try, from the most promising. None says that the limits hold no equilibrium."""
+    states, disturbance, (A, B) = cast(BaseSet, system.X), system.disturbance, (system.A[0], system.B[0])
+    push, spread, rows = np.zeros(len(A)), np.zeros((len(A), 1)), rows_of("X", states)
     if disturbance is not None:  # the equilibrium is that of a central disturbance, and the others count from it
         center = disturbance.signals._frame().center
         push, disturbance = disturbance.gain @ center, Channel(disturbance.gain, disturbance.signals.minus(center))
         spread = disturbance.gain * np.abs(disturbance.signals._bounds()).max(axis=0)
-    rest = Equilibria.within(limits, model, push)
-    if rest is None:
-        return ConstrainedZonotope(dim=n)
+    choices = input_axes(cast(BaseSet, system.U), gain)
+    for axes in choices:
+        model = np.hstack([A, product(B, axes.basis)])
+        limits = rows.cartesian_product(axes.rows).tidied()
+        constant = product(np.column_stack([push, B]), np.append(1.0, axes.offset))
+        rest = Equilibria.within(limits, model, constant)
+        if rest is not None:
+            for K in default_gains(model, rest, spread, _MAX_STEPS) if axes.gain is None else [axes.gain]:
+                yield _Regulated(model, limits, rest, K, disturbance, spread)
+        elif axes is choices[-1]:  # only the limits as they were given may say so
+            yield None
 
-    lifted = np.vstack([np.eye(n), default_gain(model, rest, spread) if gain is None else gain])
+
+def _planned(regulated: _Regulated, steps: int, verbose: bool) -> tuple[ConstrainedZonotope, Array] | None:
+    """The set, and the response of its latent vector to a move of the state. None if the gain has no invariant set."""
+    model, limits, rest, gain, disturbance, spread = regulated
+    n, size = model.shape
+    lifted = np.vstack([np.eye(n), gain])
     loop = product(model, lifted)
     origin = rest.deepest(tube_radii(limits.A @ lifted, loop, spread))
     limits, powers = limits.about(origin), _powers(loop, max(steps, n))
@@ -108,17 +132,39 @@ def control_invariant_set(system: LinearSystem, steps: int, gain: Array | None, 
         if found is not None:
             break
     else:
-        name = "the default gain" if gain is None else "the gain K"
-        raise InputError(
-            f"Under {name}, the disturbances W take the state out of X or the input out of U, from every state. "
-            "Pass another K, or a smaller W"
-        )
+        return None
     rows, point = found
     terminal, powers = rows.take(irredundant(rows.about(point))), powers[: steps + 1]
     stages = [limits.lowered(margin) for margin in _tightening(limits.A @ lifted, powers, pushes)[:-1]]
     plans = _plans(model, stages, terminal.lowered(_tightening(terminal.A, powers, pushes)[-1]), units)
-    S, to_latent = constrained_zonotope(replace(_boxed(plans, n + m, verbose), c=origin[:n]))
-    # With this, `safe_inputs` follows the argument for invariance.
-    response = to_latent @ (lifted / units[:, None] @ powers).reshape(-1, n)[: plans.latent_dim]
-    S._response = tuple(Guarantee.of(response, system))
-    return states._derived(S, inputs)
+    S, to_latent = constrained_zonotope(replace(_boxed(plans, size, verbose), c=origin[:n]))
+    return S, to_latent @ (lifted / units[:, None] @ powers).reshape(-1, n)[: plans.latent_dim]
+
+
+def control_invariant_set(system: LinearSystem, steps: int, gain: Array | None, verbose: bool) -> BaseSet:
+    """The set for a system with one model, inputs and constraints, and a stabilising gain if the user gave one."""
+    states, inputs = cast(BaseSet, system.X), cast(BaseSet, system.U)
+    name = "the default gain" if gain is None else "the gain K"
+    failure: Exception | None = None
+    for regulated in _candidates(system, gain):
+        if regulated is None:
+            if failure is None:
+                return ConstrainedZonotope(dim=states.dim)
+            continue
+        try:
+            found = _planned(regulated, steps, verbose)
+        except (ConvergenceError, NumericalError) as error:
+            failure = failure or error
+            continue
+        if found is not None:
+            S, response = found
+            S._response = tuple(Guarantee.of(response, system))  # with this, `safe_inputs` follows the proof
+            return states._derived(S, inputs)
+        failure = failure or InputError(
+            f"Under {name}, the disturbances W take the state out of X or the input out of U, from every state. "
+            "Pass another K, or a smaller W"
+        )
+    raise failure or InputError(
+        "No gain stabilises A and B: a mode that the input does not reach is not strictly stable. Leave that "
+        "mode out of the model, or use maximal_control_invariant_set"
+    )

@@ -1,4 +1,4 @@
-"""An equilibrium inside the limits, and a gain that holds it: where `control_invariant_set` starts from."""
+"""An equilibrium inside the limits, and gains that hold it: where `control_invariant_set` starts from."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvxset_core import InputError
 from cvxset_core._control import spectral_radius
 from cvxset_core._halfspaces import FAR, Rows, axis_lengths, largest_margin, point_near
 from cvxset_core._numerics import ROUNDING, SOLUTION, STRUCTURE, Array, row_norms, unit_rows
@@ -113,10 +112,10 @@ def _lqr_gains(model: Array, rest: Equilibria) -> Iterator[tuple[Array, Array]]:
                 yield K * inputs[:, None] / states, np.linalg.inv(np.linalg.cholesky(P)).T * states[:, None]
 
 
-def default_gain(model: Array, rest: Equilibria, spread: Array) -> Array:
-    """The LQR gain, of a dozen, with the largest invariant ellipsoid in what the disturbances leave of the limits.
+def default_gains(model: Array, rest: Equilibria, spread: Array, most_steps: int) -> list[Array]:
+    """A dozen LQR gains, from the one with the largest invariant ellipsoid in what the disturbances leave of the limits.
 
-    A slow loop is marked down, as its invariant set is dear.
+    A slow loop is marked down, as its invariant set is dear. It comes last if its time constant passes ``most_steps``.
     """
     n, scored = len(model), []
     for K, factor in _lqr_gains(model, rest):
@@ -128,12 +127,8 @@ def default_gain(model: Array, rest: Equilibria, spread: Array) -> Array:
         with np.errstate(divide="ignore"):
             load = float((margins[used] / np.maximum(room[used], 0.0)).max(initial=0.0))
             radius = float(((room - margins)[used] / row_norms(rows @ factor)[used]).min(initial=1e100))
-        slowness = max(n**2 / (1 - spectral_radius(loop)) / _SLOW, 1.0)
+        time_constant = 1 / (1 - spectral_radius(loop))
+        slowness = max(n**2 * time_constant / _SLOW, 1.0)
         size = np.log(radius / slowness**2) + np.linalg.slogdet(factor)[1] / n if load < 1 else -np.inf
-        scored.append((size, -load, K))
-    if not scored:
-        raise InputError(
-            "No gain stabilises A and B: a mode that the input does not reach is not strictly stable. Leave that "
-            "mode out of the model, or use maximal_control_invariant_set"
-        )
-    return max(scored, key=lambda entry: entry[:2])[2]
+        scored.append(((time_constant > most_steps, -size, load), K))
+    return [K for _, K in sorted(scored, key=lambda entry: entry[0])]
