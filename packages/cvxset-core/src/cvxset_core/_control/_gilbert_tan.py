@@ -6,10 +6,13 @@ import numpy as np
 
 from .._errors import ConvergenceError
 from .._halfspaces import Rows, implied, point_near
-from .._numerics import PREDICATE, ROUNDING, Array, inverse
+from .._numerics import PREDICATE, ROUNDING, Array, cleared
 from .._runtime import progress
-from ._stability import MARGINAL, spectral_radius
-from ._system import Channel, support_values
+from ._recession import is_due, recedes_for_ever
+from ._stability import MARGINAL, spectral_radius, steady_state_map
+from ._system import Channel
+
+_LATEST = 64  # of the added rows, a proof that the set recedes takes so many
 
 
 def _settles_outside(steady: Array, A: Array, rows: Rows, disturbance: Channel, center: Array) -> bool:
@@ -23,8 +26,19 @@ def _settles_outside(steady: Array, A: Array, rows: Rows, disturbance: Channel, 
 
 def earlier_rows(rows: Rows, models: Array, disturbance: Channel | None) -> Rows:
     """The points z with M z + F w within the rows, for each model M and each disturbance."""
-    lowered = rows.lowered(support_values(rows.A, disturbance))
-    return Rows.joined(*(lowered.preimage(M).tidied() for M in models))
+    if disturbance is not None and len(rows.b):
+        F, W = disturbance
+        shifts, worst = W._support(rows.A @ F)
+        # A disturbance that runs along a row leaves only residue, which must not pass for a length of the set.
+        error = ROUNDING * (np.abs(rows.A) * (np.abs(worst) @ np.abs(F).T)).sum(axis=1)
+        rows = rows._replace(error=rows.error + error).lowered(cleared(shifts, error))
+    return Rows.joined(*(rows.preimage(M).tidied() for M in models))
+
+
+def _recedes(models: Array, given: Rows, found: Rows, disturbance: Channel | None) -> bool:
+    """Whether the given rows and the latest of those that were found prove that no state is safe."""
+    rows = given.joined(found.take(np.arange(len(given.b), len(found.b))[-_LATEST:]))
+    return recedes_for_ever(rows, lambda S: S.joined(earlier_rows(S, models, disturbance)), models, disturbance)
 
 
 def gilbert_tan(
@@ -44,7 +58,7 @@ def gilbert_tan(
     """
     A, due, count = models[0], 0, 0
     origin: Array = np.zeros(len(A))
-    center, steady = origin, inverse(np.eye(len(A)) - A)
+    center, steady = origin, steady_state_map(A)
     if steady is not None and disturbance is not None:
         middle = disturbance.signals._frame().center
         center = steady @ (disturbance.gain @ middle)
@@ -81,6 +95,8 @@ def gilbert_tan(
                     return given.joined(added.lowered(-added.A @ origin)), origin + center
             parts.append(newest)
             count += len(newest.b)
+            if steady is None and is_due(step, len(A)) and _recedes(models, given, Rows.joined(*parts), disturbance):
+                return None
             if count > limit:
                 raise ConvergenceError(_unfinished(models, f"limit={limit} constraints"))
             bar.update()

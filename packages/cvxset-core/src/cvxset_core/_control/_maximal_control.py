@@ -19,8 +19,10 @@ from .._sets import BaseSet
 from . import _arguments
 from ._kinds import as_norm_ball, rules_of
 from ._polyhedra import empty_like, halfspaces, rows_of, subset
+from ._recession import drifts_out, is_due, recedes_for_ever
 from ._steering import Steering
 from ._steps import predecessor
+from ._sums import widened
 from ._system import LinearSystem, Stage
 
 States = TypeVar("States", bound=BaseSet)
@@ -76,10 +78,11 @@ class _Iteration:
     limit: int
     verbose: bool
 
-    def _steps(self) -> Iterator[None]:
+    def _steps(self) -> Iterator[bool]:
+        """For each step, whether to look for a proof that the sets will never settle."""
         with progress(self.verbose, label="steps") as bar:
-            for _ in range(self.max_steps):
-                yield
+            for step in range(1, self.max_steps + 1):
+                yield is_due(step, self.X.dim) or step == self.max_steps
                 bar.update()
         raise ConvergenceError(
             f"The control-invariant iteration has not settled after max_steps={self.max_steps} steps. Raise max_steps "
@@ -100,10 +103,19 @@ class _Iteration:
             )
         return rows
 
+    def _recedes(self, rows: Rows, steering: Steering) -> bool:
+        """Whether it is proved that no state can be kept within the rows."""
+        return recedes_for_ever(rows, lambda S: steering.pairs(S, S), steering.models, steering.disturbance)
+
+    def _has_no_equilibrium(self, normals: Array) -> bool:
+        """The same proof for a bounded X, from its own rows, with the disturbances that are worst on the normals."""
+        rows, steering = rows_of("X", self.X), self.steering
+        return drifts_out(steering.pairs(rows, rows), steering.models, steering.disturbance, normals)
+
     def by_rows(self, safe: Rows) -> _Bracket:
         """Iterate from the constraints."""
         rows = safe
-        for _ in self._steps():
+        for due in self._steps():
             survey = self.steering.survey(rows)
             if survey is not None and survey.well_scaled:
                 return self.by_hulls(_for_hulls(self.X if rows is safe else self._as_set(rows)))
@@ -113,14 +125,22 @@ class _Iteration:
             margin, earlier, rows = self.tolerance * survey.axis_lengths, rows, found
             if _lies_in(earlier, rows.lowered(-np.abs(rows.A) @ margin)):
                 break
-        return self._as_set(rows), None if _lies_in(earlier, rows) else lambda: self._inner_by_rows(rows, margin)
+            if due and self._recedes(rows, self.steering):
+                return empty_like(self.X), None
+        if _lies_in(earlier, rows):
+            return self._as_set(rows), None
+        if self._recedes(rows, self.steering):  # by less than the tolerance at each step
+            return empty_like(self.X), None
+        return self._as_set(rows), lambda: self._inner_by_rows(rows, margin)
 
     def _inner_by_rows(self, outer: Rows, margin: Array) -> BaseSet:
         """Iterate with a box of half-widths ``margin`` added to the disturbances, until a step moves by less."""
         rows: Rows | None = outer
         steps = self._steps()
+        harder = Steering(self.system._replace(disturbance=widened(self.system.disturbance, margin)))
         while rows is not None:
-            next(steps)
+            if next(steps) and self._recedes(rows, harder):
+                return self._as_set(None)
             target = rows.lowered(np.abs(rows.A) @ margin)
             rows = self._row_step(outer, target)
             if rows is not None and _lies_in(target, rows):
@@ -149,7 +169,7 @@ class _Iteration:
 
     def _settle(self, step: Callable[[BaseSet], BaseSet], S: BaseSet, margin: BaseSet | None) -> tuple[BaseSet, bool]:
         """The first iterate that has moved by less than the margin or the tolerance, and whether it has not moved."""
-        for _ in self._steps():
+        for due in self._steps():
             try:
                 earlier, S = S, step(S if margin is None else S.minus(margin, "exact"))
             except LimitError as error:
@@ -168,6 +188,8 @@ class _Iteration:
             allowed = self.tolerance * widths if margin is None else margin._support(H)[0]
             if (excess <= rounding + allowed).all():
                 break
+            if due and margin is None and self._has_no_equilibrium(H[np.argsort(-excess / widths)[: 2 * S.dim]]):
+                return empty_like(self.X), True
         return S, bool((excess <= rounding).all())
 
 
@@ -233,7 +255,8 @@ def maximal_control_invariant_set(
     Returns
     -------
     BaseSet
-        A set of the class of X. It is empty only if no state is safe.
+        A set of the class of X. It is empty only if no state is safe. Sets that recede for ever never become empty
+        themselves, so a proof of that is sought as the iteration goes on.
 
     Raises
     ------

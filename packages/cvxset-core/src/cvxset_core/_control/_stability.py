@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._errors import InputError
-from .._numerics import Array
+from .._numerics import ROUNDING, Array, inverse
 from ._system import LinearSystem
 
 #: Rounding moves a double eigenvalue by the square root of itself, so a radius this near 1 may be exactly 1.
@@ -16,6 +16,18 @@ _MOST_PRODUCTS = 256
 def spectral_radius(A: Array) -> float:
     """The largest modulus of an eigenvalue."""
     return float(np.abs(np.linalg.eigvals(A)).max())
+
+
+def steady_state_map(A: Array) -> Array | None:
+    """(I - A)⁻¹, if each closed convex invariant set holds the equilibrium that it gives for a constant disturbance.
+
+    That is so unless A has a real eigenvalue of 1 or more, as a marginal one may. States can then stay put elsewhere,
+    or move away for ever within an unbounded set.
+    """
+    rates = np.linalg.eigvals(A - np.eye(len(A)))
+    if ((rates.real >= -ROUNDING) & (np.abs(rates.imag) <= MARGINAL)).any():
+        return None
+    return inverse(np.eye(len(A)) - A)
 
 
 def closed_loops(system: LinearSystem, K: Array, most: float = 1 + MARGINAL) -> Array:
