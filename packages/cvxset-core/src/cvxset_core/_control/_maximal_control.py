@@ -169,6 +169,7 @@ class _Iteration:
 
     def _settle(self, step: Callable[[BaseSet], BaseSet], S: BaseSet, margin: BaseSet | None) -> tuple[BaseSet, bool]:
         """The first iterate that has moved by less than the margin or the tolerance, and whether it has not moved."""
+        pace = 0.0
         for due in self._steps():
             try:
                 earlier, S = S, step(S if margin is None else S.minus(margin, "exact"))
@@ -186,10 +187,12 @@ class _Iteration:
             widths = _widths(S, H)
             rounding = 10 * SOLUTION * widths
             allowed = self.tolerance * widths if margin is None else margin._support(H)[0]
-            if (excess <= rounding + allowed).all():
-                break
-            if due and margin is None and self._has_no_equilibrium(H[np.argsort(-excess / widths)[: 2 * S.dim]]):
+            settled, fastest = (excess <= rounding + allowed).all(), np.argsort(-excess / widths)[: S.dim]
+            slowing, pace = excess.max() < (1 - self.tolerance) * pace, excess.max()
+            if margin is None and (due or settled) and not slowing and self._has_no_equilibrium(H[fastest]):
                 return empty_like(self.X), True
+            if settled:
+                break
         return S, bool((excess <= rounding).all())
 
 

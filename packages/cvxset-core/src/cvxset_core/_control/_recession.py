@@ -26,22 +26,32 @@ def is_due(step: int, dim: int) -> bool:
     return step > 2 * dim and step & (step - 1) == 0
 
 
+def _change(model: Array) -> tuple[Array, Array]:
+    """[A - I, B] without residue, and its rounding error. An A that is the identity to the last digits is taken as it."""
+    n, identity = len(model), np.eye(*model.shape)
+    rounding = ROUNDING * (np.abs(model) + identity)
+    change = cleared(model - identity, rounding)
+    if np.abs(change[:, :n]).max() <= ROUNDING:
+        change[:, :n] = 0.0
+    return change, rounding
+
+
 def _differences(pairs: Rows, model: Array, push: Array, doubt: Array) -> Rows:
     """The conditions on a pair z₀ and on its differences in time z₁, ..., z_(n+1), under x⁺ = model z + push.
 
     z₀ meets the rows, and each difference is a ray of them. The variables are z₀ and the inputs of the differences.
-    ``doubt`` bounds the error of the push.
+    ``doubt`` bounds the error of the push. A drift must also stand well clear of the terms that cancel in it: where it
+    does not, a coefficient that passes for residue may be what stops it, far away.
     """
     n, size = model.shape
     count = size + (n + 1) * (size - n)
-    rounding = ROUNDING * (np.abs(model) + np.eye(n, size))
-    change = cleared(model - np.eye(n, size), rounding)
+    change, rounding = _change(model)
     Z, error = np.eye(size, count + 1), np.zeros((size, count + 1))  # a last column holds the constant term
     parts = [pairs.padded(0, count - size)]
     for order in range(n + 1):
         states, error = change @ Z, np.abs(change) @ error + rounding @ np.abs(Z)
         if not order:
-            states[:, -1], error[:, -1] = push, doubt
+            states[:, -1], error[:, -1] = push, doubt + PREDICATE * np.abs(push)
         inputs = np.eye(size - n, count + 1, size + order * (size - n))
         Z, error = np.vstack([states, inputs]), np.vstack([error, 0 * inputs])
         terms, bounds = pairs.A @ Z, np.abs(pairs.A) @ (error + ROUNDING * np.abs(Z))
@@ -102,8 +112,7 @@ def drifts_out(pairs: Rows, models: Array, disturbance: Channel | None, normals:
 
 def _left_behind(rows: Rows, A: Array) -> Mask:
     """The rows that the set leaves behind along a ray d with A d = d for each A. The ray runs along all the others."""
-    n = rows.dim
-    change = cleared(A - np.eye(n), ROUNDING * (np.abs(A) + np.eye(n))).reshape(-1, n)
+    change = np.vstack([_change(M)[0] for M in A])
     cone, found = rows.joined(Rows.equalities(change, np.zeros(len(change)))), np.zeros(len(rows.b), dtype=bool)
     while not found.all():  # a sum of rays is a ray, which leaves behind what any of them does
         ray = find_ray(cone, -rows.A[~found].sum(axis=0, keepdims=True))
