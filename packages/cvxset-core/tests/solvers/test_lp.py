@@ -116,3 +116,11 @@ def test_a_warm_model_does_not_drift_on_nearly_parallel_rows(seed):
         best = region.maximize(cost)  # a feasible point and multipliers of equal value prove each other optimal
         assert (A @ best.x).max() <= 1 + 1e-8 and best.duals.min() >= -1e-8
         assert [*best.duals @ A, best.duals.sum()] == pytest.approx([*cost, cost @ best.x], abs=1e-7)
+
+
+def test_a_retry_that_runs_out_of_time_gives_no_verdict(monkeypatch):
+    statuses = iter(["kInfeasible", *["kUnknown"] * (len(_lp._RETRIES) - 2), "kTimeLimit"])
+    monkeypatch.setattr(_lp.Model, "run", lambda _: next(statuses))
+    with pytest.raises(NumericalError, match="kTimeLimit"):
+        program().maximize(np.ones(2))
+    assert not any("time_limit" in options for options in _lp._RETRIES[:-1])

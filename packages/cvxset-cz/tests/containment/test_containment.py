@@ -197,3 +197,10 @@ def test_every_solver_observes_the_deadline():
         with _deadline.until(time.monotonic() - 1), pytest.raises(UndecidedError):
             query()
     assert X.support(eta)[0] == pytest.approx(want)
+
+
+def test_halfspaces_that_hold_only_within_the_tolerance_prove_nothing():
+    thin = CZ(G=[[1, 1, 0], [1, 1.001, 0], [0, 0, 1]], c=np.zeros(3))
+    moved = thin + [1e-6, -1e-6, 0]
+    assert _search.witness_by_halfspaces(thin, moved, TOL, np.inf) is NotImplemented
+    assert thin.contains(disguised(moved))

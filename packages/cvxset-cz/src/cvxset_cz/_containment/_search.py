@@ -1,4 +1,7 @@
-"""Whether a set lies in a constrained zonotope: cheap proofs and refutations first, then a complete method."""
+"""Whether a set lies in a constrained zonotope: cheap proofs and refutations first, then a complete method.
+
+The clock may choose among the methods. So each ends in a witness or a proof, or else gives no verdict.
+"""
 
 from __future__ import annotations
 
@@ -104,7 +107,19 @@ def _witness_by_facets(outer: Hooks, inner: BaseSet, tol: float) -> Any:
         hull = grow_hull(outer._support, frame, limit=_FEW_FACES).hull
     except (LimitError, NumericalError):
         return NotImplemented
-    return first_outside(outer, inner._support(hull.A @ frame.inverse)[1], tol)
+    return _witness_beyond(outer, inner, hull.A, hull.b, tol)
+
+
+def _witness_beyond(outer: Hooks, inner: BaseSet, A: Array, b: Array, tol: float) -> Any:
+    """A witness among inner's support vectors on the local halfspaces A y <= b, or None if they all hold.
+
+    NotImplemented if some are passed only within the tolerance: another point may still miss a thin tip by far.
+    """
+    frame = outer._frame()
+    points = inner._support(A @ frame.inverse)[1]
+    beyond = points[np.einsum("ij,ij->i", A, frame.to_local(points)) > (1 + _margin(frame, tol) / 2) * b]
+    found = first_outside(outer, beyond, tol)
+    return NotImplemented if found is None and len(beyond) else found
 
 
 def _local(lift: Lift, frame: Frame) -> Lift:
@@ -168,27 +183,27 @@ def _corners(inner: BaseSet) -> Array | None:
 
 
 def witness_by_halfspaces(outer: Hooks, inner: BaseSet, tol: float, seconds: float) -> Any:
-    """Test inner's support on each halfspace of outer. NotImplemented once that looks set to outlast ``seconds``."""
+    """Test inner's support on each halfspace of outer. NotImplemented if that looks set to outlast ``seconds``."""
     frame, X, start = outer._frame(), outer._data, time.monotonic()
     if X.G.shape[1] > _MOST_GENERATORS:
         return NotImplemented
     halfspaces = Halfspaces(X._replace(G=frame.inverse @ X.G, c=frame.to_local(X.c)))
     if halfspaces.count > min(_HALFSPACES_A_SECOND * seconds, _MOST_HALFSPACES):
         return NotImplemented
-    stretch, size, done = 1 + _margin(frame, tol) / 2, _FIRST_GROUP, 0
+    size, done, proved = _FIRST_GROUP, 0, True
     for A, b in halfspaces:
         while len(b):
             # Small groups are slower for each halfspace, so the pace is judged only after a while.
             if time.monotonic() - start > seconds * max(_TRIAL_SHARE, done / halfspaces.count):
                 return NotImplemented
-            points = inner._support(A[:size] @ frame.inverse)[1]
-            heights = np.einsum("ij,ij->i", A[:size], frame.to_local(points))
-            found = first_outside(outer, points[heights > stretch * b[:size]], tol)
-            if found is not None:
+            found = _witness_beyond(outer, inner, A[:size], b[:size], tol)
+            if found is NotImplemented:
+                proved = False
+            elif found is not None:
                 return found
-            done, A, b = done + len(points), A[size:], b[size:]
+            done, A, b = done + len(b[:size]), A[size:], b[size:]
             size = max(size, done)
-    return None
+    return None if proved else NotImplemented
 
 
 def witness_by_program(outer: BaseSet, inner: BaseSet, tol: float, deadline: float) -> Array | None:
