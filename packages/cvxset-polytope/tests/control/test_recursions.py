@@ -65,3 +65,19 @@ def test_bad_input_is_named(changes, error, words):
     given = {"A": A, "B": B, "X0": Polytope(c=[0, 0], h=1), "U": Polytope(c=0, h=1), "steps": 3}
     with pytest.raises(error, match=words):
         reachable_sets(**{**given, **changes})
+
+
+@pytest.mark.parametrize("n", [1, 2, 3])
+@pytest.mark.parametrize("form", [list, np.array])
+def test_numbers_over_time_are_multiples_of_the_identity(n, form):
+    cube = Polytope(c=np.zeros(n), h=1)
+    sets = reachable_sets(form([0.5, 0.9]), form([1, 2]), cube, cube, 2, cube, form([3, 4]))
+    assert sets[-1] == (0.9 * (0.5 + 1 + 3) + 2 + 4) * cube
+    assert reachable_sets(form([0.5]), None, cube, None, 1)[-1] == 0.5 * cube
+    assert robust_controllable_sets(form([0.5, 2]), form([1, 3]), cube, cube, 2)[-1] == 6 * cube
+
+
+def test_a_row_is_one_matrix_among_uncertain_models():
+    T, U = Polytope(c=0, h=1), Polytope(c=[0, 0], h=0.1)
+    for B in [1, 2], np.array([1, 2]), [[1, 2]], [[1, 2], [1, 2]]:
+        assert robust_controllable_sets([0.9, 1.1], B, T, U, 1, uncertain=True)[-1] == 1.3 / 1.1 * T

@@ -11,7 +11,7 @@ from typing import Callable
 import numpy as np
 
 from .._halfspaces import Rows, axis_lengths, balanced_units, find_ray, implied, point_near
-from .._numerics import PREDICATE, ROUNDING, SOLUTION, STRUCTURE, Array, Mask, cleared, unit_rows
+from .._numerics import PREDICATE, ROUNDING, SOLUTION, STRUCTURE, Array, Mask, cleared, row_norms, unit_rows
 from .._solvers import nonnegative_least_squares
 from ._system import Channel
 
@@ -27,7 +27,7 @@ def is_due(step: int, dim: int) -> bool:
 
 
 def _change(model: Array) -> tuple[Array, Array]:
-    """[A - I, B] without residue, and its rounding error. An A that is the identity to the last digits is taken as it."""
+    """[A - I, B] without residue, and its rounding error. An A that is I to the last digits counts as I."""
     n, identity = len(model), np.eye(*model.shape)
     rounding = ROUNDING * (np.abs(model) + identity)
     change = cleared(model - identity, rounding)
@@ -69,7 +69,8 @@ def _contradict(rows: Rows) -> bool:
     A, b = unit_rows(rows.A * balanced_units(rows.sparse().A), rows.b)
     columns = unit_rows(np.column_stack([A, b / -b.min()]), b)[0].T
     weights = nonnegative_least_squares(columns, -np.eye(len(columns))[-1])
-    weights = cleared(weights, ROUNDING * weights.max())
+    shares = weights * np.where(b > 0, row_norms(columns[:-1].T), 1.0)  # a far row may have weight, but no effect
+    weights[shares <= _NOISE * shares.max()] = 0.0
     sums, sizes = columns @ weights, np.abs(columns) @ weights
     return bool((np.abs(sums) <= _NOISE * sizes)[:-1].all() and sums[-1] < -PREDICATE * weights.sum())
 

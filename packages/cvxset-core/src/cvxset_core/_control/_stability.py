@@ -22,12 +22,10 @@ def steady_state_map(A: Array) -> Array | None:
     """(I - A)⁻¹, if each closed convex invariant set holds the equilibrium that it gives for a constant disturbance.
 
     That is so unless A has a real eigenvalue of 1 or more, as a marginal one may. States can then stay put elsewhere,
-    or move away for ever within an unbounded set.
+    or move away for ever within an unbounded set. Real parts decide, as rounding splits a multiple eigenvalue.
     """
-    rates = np.linalg.eigvals(A - np.eye(len(A)))
-    if ((rates.real >= -ROUNDING) & (np.abs(rates.imag) <= MARGINAL)).any():
-        return None
-    return inverse(np.eye(len(A)) - A)
+    decay = np.eye(len(A)) - A
+    return inverse(decay) if np.linalg.eigvals(decay).real.min() > ROUNDING else None
 
 
 def closed_loops(system: LinearSystem, K: Array, most: float = 1 + MARGINAL) -> Array:

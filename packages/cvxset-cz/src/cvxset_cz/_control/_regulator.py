@@ -113,7 +113,7 @@ def _lqr_gains(model: Array, rest: Equilibria) -> Iterator[tuple[Array, Array]]:
 
 
 def default_gains(model: Array, rest: Equilibria, spread: Array, most_steps: int) -> list[Array]:
-    """A dozen LQR gains, from the one with the largest invariant ellipsoid in what the disturbances leave of the limits.
+    """A dozen LQR gains, ranked by the size of their invariant ellipsoid in what the disturbances leave of the limits.
 
     A slow loop is marked down, as its invariant set is dear. It comes last if its time constant passes ``most_steps``.
     """
