@@ -19,7 +19,7 @@ from .._sets import BaseSet
 from . import _arguments
 from ._kinds import as_norm_ball, rules_of
 from ._polyhedra import empty_like, halfspaces, rows_of, subset
-from ._recession import drifts_out, is_due, recedes_for_ever
+from ._recession import NOISE, drifts_out, is_due, recedes_for_ever
 from ._steering import Steering
 from ._steps import predecessor
 from ._sums import widened
@@ -185,10 +185,10 @@ class _Iteration:
             if not len(H):
                 return S, True
             widths = _widths(S, H)
-            rounding = 10 * SOLUTION * widths
+            rounding = NOISE * widths
             allowed = self.tolerance * widths if margin is None else margin._support(H)[0]
             settled, fastest = (excess <= rounding + allowed).all(), np.argsort(-excess / widths)[: S.dim]
-            slowing, pace = excess.max() < (1 - self.tolerance) * pace, excess.max()
+            slowing, pace = excess.max() < (1 - self.tolerance) * pace, float(excess.max())
             if margin is None and (due or settled) and not slowing and self._has_no_equilibrium(H[fastest]):
                 return empty_like(self.X), True
             if settled:
@@ -198,7 +198,7 @@ class _Iteration:
 
 def _lies_in(inner: Rows, outer: Rows) -> bool:
     point = point_near(inner, np.zeros(inner.A.shape[1]))
-    return point is None or bool(implied(inner.about(point), outer.about(point), 10 * SOLUTION, every=True).all())
+    return point is None or bool(implied(inner.about(point), outer.about(point), NOISE, every=True).all())
 
 
 def maximal_control_invariant_set(

@@ -18,7 +18,8 @@ from ._system import Channel
 #: The function from a set of states to the pairs z = (x, u) in it whose successors are all in it too.
 Pairs = Callable[[Rows], Rows]
 
-_NOISE = 10 * SOLUTION  # of its terms: a sum under this counts as 0
+#: The rounding error that an iteration leaves in a sum, as a share of its terms.
+NOISE = 10 * SOLUTION
 
 
 def is_due(step: int, dim: int) -> bool:
@@ -70,9 +71,9 @@ def _contradict(rows: Rows) -> bool:
     columns = unit_rows(np.column_stack([A, b / -b.min()]), b)[0].T
     weights = nonnegative_least_squares(columns, -np.eye(len(columns))[-1])
     shares = weights * np.where(b > 0, row_norms(columns[:-1].T), 1.0)  # a far row may have weight, but no effect
-    weights[shares <= _NOISE * shares.max()] = 0.0
+    weights[shares <= NOISE * shares.max()] = 0.0
     sums, sizes = columns @ weights, np.abs(columns) @ weights
-    return bool((np.abs(sums) <= _NOISE * sizes)[:-1].all() and sums[-1] < -PREDICATE * weights.sum())
+    return bool((np.abs(sums) <= NOISE * sizes)[:-1].all() and sums[-1] < -PREDICATE * weights.sum())
 
 
 def _about_a_point(pairs: Rows, models: Array, disturbance: Channel | None) -> tuple[Rows, Array, Array] | None:
@@ -119,7 +120,7 @@ def _left_behind(rows: Rows, A: Array) -> Mask:
         ray = find_ray(cone, -rows.A[~found].sum(axis=0, keepdims=True))
         if ray is None:
             break
-        new = ~found & (rows.A @ ray < -_NOISE * np.abs(rows.A) @ np.abs(ray))
+        new = ~found & (rows.A @ ray < -NOISE * np.abs(rows.A) @ np.abs(ray))
         if not new.any():
             break
         found |= new

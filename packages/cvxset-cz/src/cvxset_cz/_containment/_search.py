@@ -27,7 +27,7 @@ from ._gauge import PolarSet, violated_normal
 if TYPE_CHECKING:
     from cvxset_core import BaseSet
 
-_PLANAR_RANK = 2  # up to this dimension, a grown hull is cheaper than any certificate
+PLANAR_RANK = 2  # up to this dimension, a grown hull is cheaper than any program on the latent vector
 _HULL_RANK = 4  # up to this dimension, a grown hull is cheaper than a mixed-integer program
 _FACET_RANK, _FEW_FACES = 6, 600  # up to this dimension, it is worth seeing whether the hull is this small
 _MOST_CORNERS = 12  # the corners of a latent cube of up to this dimension are tested one by one
@@ -58,7 +58,7 @@ def witness(outer: Hooks, inner: BaseSet, tol: float, deadline: float) -> Any:
     if found is not None:
         return found
     # From here on inner is in outer's affine hull, so only local coordinates matter.
-    if frame.rank <= _PLANAR_RANK:
+    if frame.rank <= PLANAR_RANK:
         return NotImplemented
     found = _ascend(outer, inner, probes, tol, deadline)
     if found is not None:

@@ -12,17 +12,16 @@ from cvxset_core import ApproximationWarning, BaseSet, Lift, LimitError, Numeric
 from cvxset_core._control import Channel, Filter, LinearSystem, empty_like, rows_of, rules_of
 from cvxset_core._geometry import with_distance
 from cvxset_core._halfspaces import Rows, axis_lengths
-from cvxset_core._numerics import ROUNDING, SOLVER, Array, Triplets, normalized
+from cvxset_core._numerics import ROUNDING, SIZE_LIMIT, SOLVER, Array, Triplets, normalized
 from cvxset_core._runtime import warn
 from cvxset_core._solvers import linear_program
 
+from .._containment import PLANAR_RANK
 from .._set import ConstrainedZonotope
 from ._guarantee import tightened_target
 from ._lifts import constrained_zonotope
 
-_LOW_DIM = 2  # up to this dimension the facets of any polyhedral set are cheap
 _MOST_VARIABLES = 1500  # of the program with a copy of S for each vertex of W, unless it is asked for
-_MOST_VARIABLES_ASKED = 200_000
 
 
 class _ByPrograms:
@@ -123,13 +122,13 @@ def _corners(disturbance: Channel, most: int) -> Array | None:
 
 def filter_by_programs(S: ConstrainedZonotope, system: LinearSystem, method: str | None) -> Filter | None:
     """None where the set's facets are cheap, and so make a quicker filter."""
-    if S.dim <= _LOW_DIM or S._known_halfspaces() is not None:
+    if S.dim <= PLANAR_RANK or S._known_halfspaces() is not None:
         return None
     B, U, disturbance = system.B[0], cast(BaseSet, system.U), system.disturbance
     target, no_offset, scale = S._region().lift, np.zeros((1, S.dim)), S._frame().scale
     if disturbance is None:
         return Filter(_ByPrograms(target, no_offset, scale, B, U))
-    most = (_MOST_VARIABLES_ASKED if method == "exact" else _MOST_VARIABLES) // max(target.latent_dim, 1)
+    most = (SIZE_LIMIT if method == "exact" else _MOST_VARIABLES) // max(target.latent_dim, 1)
     corners = None if method == "inner" else _corners(disturbance, most)
     if corners is not None:
         return Filter(_ByPrograms(target, corners, scale, B, U))

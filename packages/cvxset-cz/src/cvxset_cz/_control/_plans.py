@@ -102,8 +102,7 @@ def _candidates(system: LinearSystem, gain: Array | None) -> Iterator[_Regulated
         center = disturbance.signals._frame().center
         push, disturbance = disturbance.gain @ center, Channel(disturbance.gain, disturbance.signals.minus(center))
         spread = disturbance.gain * np.abs(disturbance.signals._bounds()).max(axis=0)
-    choices = input_axes(cast(BaseSet, system.U), gain)
-    for axes in choices:
+    for axes in input_axes(cast(BaseSet, system.U), gain):
         model = np.hstack([A, product(B, axes.basis)])
         limits = rows.cartesian_product(axes.rows).tidied()
         constant = product(np.column_stack([push, B]), np.append(1.0, axes.offset))
@@ -111,7 +110,7 @@ def _candidates(system: LinearSystem, gain: Array | None) -> Iterator[_Regulated
         if rest is not None:
             for K in default_gains(model, rest, spread, _MAX_STEPS) if axes.gain is None else [axes.gain]:
                 yield _Regulated(model, limits, rest, K, disturbance, spread)
-        elif axes is choices[-1]:  # only the limits as they were given may say so
+        elif axes.as_given:  # only the limits as they were given may say so
             yield None
 
 
