@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-import time
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 
-from cvxset_core import BaseSet, Lift, LimitError, NumericalError, UnboundedSetError, UndecidedError
+from cvxset_core import ApproximationWarning, BaseSet, Lift, LimitError, NumericalError, UnboundedSetError
 from cvxset_core._control import Channel, Filter, LinearSystem, empty_like, rows_of, rules_of
 from cvxset_core._geometry import with_distance
 from cvxset_core._halfspaces import Rows, axis_lengths
-from cvxset_core._numerics import ROUNDING, SOLVER, STRUCTURE, Array, Triplets, normalized
-from cvxset_core._runtime import until
+from cvxset_core._numerics import ROUNDING, SIZE_LIMIT, SOLVER, Array, Triplets, normalized
+from cvxset_core._runtime import warn
 from cvxset_core._solvers import linear_program
 
+from .._containment import PLANAR_RANK
 from .._set import ConstrainedZonotope
+from ._guarantee import tightened_target
 from ._lifts import constrained_zonotope
 
-_LOW_DIM = 2  # up to this dimension the facets of any polyhedral set are cheap
 _MOST_VARIABLES = 1500  # of the program with a copy of S for each vertex of W, unless it is asked for
-_MOST_VARIABLES_ASKED = 200_000
-_PATIENCE = 10  # a bound on the inputs may take this many times as long as finding one ever has
 
 
 class _ByPrograms:
@@ -59,31 +57,49 @@ class _ByPrograms:
         self.lift = normalized(Lift(G, np.zeros(m), lower, upper, A, low, high))
         self.ends = [linear_program(self.lift) for _ in range(2 * m)]
         # The same region with a free point, within t of a fixed one on each axis.
-        near, self.distance_cost = with_distance(
+        self.near, self.distance_cost = with_distance(
             replace(self.lift, G=np.eye(n, total, total - n), c=np.zeros(n)), np.inf
         )
-        self.nearest, self.patience = linear_program(near), 0.0
+        self.nearest = linear_program(self.near)
+
+    def _end(self, side: int, axis: int, point: Array) -> float | None:
+        """The least (side 0) or greatest input on an axis, for a point that has one. None if the solver fails.
+
+        On the boundary the program has no interior. If it fails there, the point may move by the solver's tolerance.
+        """
+        total, column = self.lift.latent_dim, self.first + axis
+        cost = (2 * side - 1) * np.eye(1, self.near.latent_dim, column)[0]
+        with suppress(NumericalError):
+            return float(self.ends[side * self.U.dim + axis].optimum(cost[:total], point).x[column])
+        with suppress(NumericalError):
+            return float(linear_program(self.near).optimum(cost, np.append(SOLVER, point)).x[column])
+        return None
+
+    def _box(self, found: Array, point: Array) -> Array:
+        """The bounds (2, m) of the inputs for a point, of which ``found`` is one."""
+        ends, complete = np.array([found, found]), True
+        for side, axis in np.ndindex(*ends.shape):
+            try:
+                end = self._end(side, axis, point)
+            except UnboundedSetError:
+                raise UnboundedSetError("The safe inputs are unbounded, as B ignores some inputs. Bound U") from None
+            if end is None:
+                complete = False
+            else:
+                ends[side, axis] = end
+        if not complete:
+            warn(
+                "The solver failed on a bound of the safe inputs, so these are only some of them", ApproximationWarning
+            )
+        return np.array([np.minimum(ends[0], found), np.maximum(ends[1], found)])
 
     def __call__(self, drift: Array, tol: float) -> Any:
         m, total = self.U.dim, self.lift.latent_dim
-        start = time.monotonic()
         best = self.nearest.maximize(self.distance_cost, (drift - self.center) / self.scale)
-        self.patience = max(self.patience, _PATIENCE * (time.monotonic() - start))
         if best is None or best.x[total] > tol + ROUNDING * (1 + np.abs(drift / self.scale).max()):
             return empty_like(self.U)
         found, point = best.x[self.first : self.first + m], best.x[self.first + m : total]
-        ends = np.array([found, found])
-        for i, program in enumerate(self.ends):
-            side, axis = divmod(i, m)
-            try:
-                with until(time.monotonic() + self.patience):
-                    end = program.maximize((2 * side - 1) * np.eye(1, total, self.first + axis)[0], point)
-            except (NumericalError, UndecidedError):
-                break  # HiGHS may fail or circle on the boundary, where there is no interior. What is found is safe
-            except UnboundedSetError:
-                raise UnboundedSetError("The safe inputs are unbounded, as B ignores some inputs. Bound U") from None
-            ends[side, axis] = found[axis] if end is None else end.x[self.first + axis]
-        ends = np.array([np.minimum(ends[0], found), np.maximum(ends[1], found)])
+        ends = self._box(found, point)
         if (ends[1] - ends[0] <= 10 * SOLVER).all():
             ends[:] = found
         if m == 1 or (ends[0] == ends[1]).all():
@@ -91,22 +107,6 @@ class _ByPrograms:
         lower = np.concatenate([self.lift.lower[: self.first], ends[0], point])
         upper = np.concatenate([self.lift.upper[: self.first], ends[1], point])
         return self.U._derived(constrained_zonotope(replace(self.lift, lower=lower, upper=upper))[0])
-
-
-def _tightened_target(S: ConstrainedZonotope, disturbance: Channel) -> Lift | None:
-    """Tighten the plan's bounds by the closed-loop response to W. The result lies in S ⊖ F W.
-
-    Each state of S can be steered into it, if S comes from `control_invariant_set` for that W. None for another S.
-    """
-    response, (G, c, A, b, _) = S._response, S._data
-    if response is None or len(response) != G.shape[1]:
-        return None
-    moves, (F, W) = response @ disturbance.gain, disturbance
-    sizes = np.abs(W._bounds()).max(axis=0)
-    errors = np.vstack([(G @ moves - F) / S._frame().scale[:, None], A.csr() @ moves])
-    if (np.abs(errors) @ sizes > STRUCTURE).any():  # the data has been tidied since, or the set is flat
-        return None
-    return Lift.create(G, c, W._support(-moves)[0] - 1, 1 - W._support(moves)[0], A, b, b)
 
 
 def _corners(disturbance: Channel, most: int) -> Array | None:
@@ -122,21 +122,22 @@ def _corners(disturbance: Channel, most: int) -> Array | None:
 
 def filter_by_programs(S: ConstrainedZonotope, system: LinearSystem, method: str | None) -> Filter | None:
     """None where the set's facets are cheap, and so make a quicker filter."""
-    if S.dim <= _LOW_DIM or S._known_halfspaces() is not None:
+    if S.dim <= PLANAR_RANK or S._known_halfspaces() is not None:
         return None
     B, U, disturbance = system.B[0], cast(BaseSet, system.U), system.disturbance
     target, no_offset, scale = S._region().lift, np.zeros((1, S.dim)), S._frame().scale
     if disturbance is None:
         return Filter(_ByPrograms(target, no_offset, scale, B, U))
-    most = (_MOST_VARIABLES_ASKED if method == "exact" else _MOST_VARIABLES) // max(target.latent_dim, 1)
+    most = (SIZE_LIMIT if method == "exact" else _MOST_VARIABLES) // max(target.latent_dim, 1)
     corners = None if method == "inner" else _corners(disturbance, most)
     if corners is not None:
         return Filter(_ByPrograms(target, corners, scale, B, U))
     if method == "exact":
         raise LimitError(f'For this S, method="exact" needs a W with at most {most} vertices. Pass method="inner"')
-    tightened = _tightened_target(S, disturbance)
+    tightened = tightened_target(S, system)
     if tightened is not None:
-        return Filter(_ByPrograms(tightened, no_offset, scale, B, U))
+        plans, guaranteed = tightened
+        return Filter(_ByPrograms(plans, no_offset, scale, B, U), warns=method is None and not guaranteed)
     inner = S.minus(disturbance.signals.affine_map(disturbance.gain), "inner")
     if inner._empty():
         return Filter(lambda *_: empty_like(U), warns=method is None)
