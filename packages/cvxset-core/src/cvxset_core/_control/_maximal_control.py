@@ -12,14 +12,14 @@ from numpy.typing import ArrayLike
 
 from .._errors import ApproximationWarning, ConvergenceError, InputError, LimitError
 from .._halfspaces import Rows, implied, point_near
-from .._numerics import PREDICATE, SOLUTION, STRUCTURE, Array
+from .._numerics import COEFFICIENT, PREDICATE, SOLUTION, STRUCTURE, Array, capped_lengths
 from .._protocol import ConvexSet
 from .._runtime import checks, progress
 from .._sets import BaseSet
 from . import _arguments
 from ._kinds import as_norm_ball, rules_of
 from ._polyhedra import empty_like, halfspaces, rows_of, subset
-from ._recession import NOISE, drifts_out, is_due, recedes_for_ever
+from ._recession import drifts_out, is_due, recedes_for_ever
 from ._steering import Steering
 from ._steps import predecessor
 from ._sums import widened
@@ -167,6 +167,10 @@ class _Iteration:
             stage = Stage(system, _for_hulls(self.U.affine_map(minus_B)), ball and ball.mapped(minus_B), FW)
         return lambda target: _within(safe, predecessor(target, stage, safe, "exact"))
 
+    def _allowed(self, S: BaseSet, H: Array, widths: Array) -> Array:
+        """How far each facet may have moved in a set that has settled. A far limit does not loosen a near one."""
+        return self.tolerance * capped_lengths(widths, np.abs(S._support(H)[0]), self.tolerance, np.abs(H).sum(axis=1))
+
     def _settle(self, step: Callable[[BaseSet], BaseSet], S: BaseSet, margin: BaseSet | None) -> tuple[BaseSet, bool]:
         """The first iterate that has moved by less than the margin or the tolerance, and whether it has not moved."""
         pace = 0.0
@@ -185,8 +189,8 @@ class _Iteration:
             if not len(H):
                 return S, True
             widths = _widths(S, H)
-            rounding = NOISE * widths
-            allowed = self.tolerance * widths if margin is None else margin._support(H)[0]
+            rounding = COEFFICIENT * widths
+            allowed = self._allowed(S, H, widths) if margin is None else margin._support(H)[0]
             settled, fastest = (excess <= rounding + allowed).all(), np.argsort(-excess / widths)[: S.dim]
             slowing, pace = excess.max() < (1 - self.tolerance) * pace, float(excess.max())
             if margin is None and (due or settled) and not slowing and self._has_no_equilibrium(H[fastest]):
@@ -198,7 +202,7 @@ class _Iteration:
 
 def _lies_in(inner: Rows, outer: Rows) -> bool:
     point = point_near(inner, np.zeros(inner.A.shape[1]))
-    return point is None or bool(implied(inner.about(point), outer.about(point), NOISE, every=True).all())
+    return point is None or bool(implied(inner.about(point), outer.about(point), COEFFICIENT, every=True).all())
 
 
 def maximal_control_invariant_set(

@@ -11,15 +11,12 @@ from typing import Callable
 import numpy as np
 
 from .._halfspaces import Rows, axis_lengths, balanced_units, find_ray, implied, point_near
-from .._numerics import PREDICATE, ROUNDING, SOLUTION, STRUCTURE, Array, Mask, cleared, row_norms, unit_rows
+from .._numerics import COEFFICIENT, PREDICATE, ROUNDING, STRUCTURE, Array, Mask, cleared, row_norms, unit_rows
 from .._solvers import nonnegative_least_squares
 from ._system import Channel
 
 #: The function from a set of states to the pairs z = (x, u) in it whose successors are all in it too.
 Pairs = Callable[[Rows], Rows]
-
-#: The rounding error that an iteration leaves in a sum, as a share of its terms.
-NOISE = 10 * SOLUTION
 
 
 def is_due(step: int, dim: int) -> bool:
@@ -71,9 +68,9 @@ def _contradict(rows: Rows) -> bool:
     columns = unit_rows(np.column_stack([A, b / -b.min()]), b)[0].T
     weights = nonnegative_least_squares(columns, -np.eye(len(columns))[-1])
     shares = weights * np.where(b > 0, row_norms(columns[:-1].T), 1.0)  # a far row may have weight, but no effect
-    weights[shares <= NOISE * shares.max()] = 0.0
+    weights[shares <= COEFFICIENT * shares.max()] = 0.0
     sums, sizes = columns @ weights, np.abs(columns) @ weights
-    return bool((np.abs(sums) <= NOISE * sizes)[:-1].all() and sums[-1] < -PREDICATE * weights.sum())
+    return bool((np.abs(sums) <= COEFFICIENT * sizes)[:-1].all() and sums[-1] < -PREDICATE * weights.sum())
 
 
 def _about_a_point(pairs: Rows, models: Array, disturbance: Channel | None) -> tuple[Rows, Array, Array] | None:
@@ -120,7 +117,7 @@ def _left_behind(rows: Rows, A: Array) -> Mask:
         ray = find_ray(cone, -rows.A[~found].sum(axis=0, keepdims=True))
         if ray is None:
             break
-        new = ~found & (rows.A @ ray < -NOISE * np.abs(rows.A) @ np.abs(ray))
+        new = ~found & (rows.A @ ray < -COEFFICIENT * np.abs(rows.A) @ np.abs(ray))
         if not new.any():
             break
         found |= new

@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numerics import ROUNDING, SOLUTION, STRUCTURE, Array, Indices, Mask, blocks, unit_rows
-from .._solvers import LinearProgram, nonnegative_least_squares
+from .._solvers import nonnegative_least_squares
 from ._rows import Rows
-from ._units import FAR, MOST_RATIO, axis_lengths, spans_scales
+from ._simplex import Simplex
+from ._units import FAR, MOST_RATIO, axis_lengths, open_lengths, spans_scales
 
 _TILT = STRUCTURE / 100  # the angle under which two normals are the same
 _MOST_WEIGHT = 1e6  # larger multipliers could prove anything from the rounding error of opposite rows
@@ -72,7 +73,9 @@ class Prover:
     """Proofs from rows about the origin, in the units that they and the rows in question suggest."""
 
     def __init__(self, rows: Rows, asked: Rows) -> None:
-        short, long = axis_lengths(rows.joined(asked))
+        both = rows.joined(asked)
+        short, long = axis_lengths(both)
+        long = np.maximum(long, open_lengths(rows, both, short))
         self.cones = [_Cone(rows, short, long), _Cone(rows, long, long)]
 
     def _failure(self, c: Array, d: float, usable: Mask | None) -> _Combination | None:
@@ -176,8 +179,5 @@ def point_near(rows: Rows, start: Array) -> Array | None:
         for _ in range(2):  # the second pass puts the point on those rows to the last digit
             H, h = unit_rows(rows.A[touched] * lengths, (rows.b - rows.A @ start)[touched])
             start = start + lengths * np.linalg.lstsq(H, h, rcond=STRUCTURE)[0]
-    # There is neither a point nor a proof that there is none, so HiGHS decides.
-    local = rows.about(start)
-    H, h = unit_rows(local.A * lengths, local.b + local.error)
-    found = LinearProgram(H, -np.inf, h).maximize(np.zeros(len(start)))
-    return None if found is None else start + lengths * found.x
+    program = Simplex(rows)  # there is neither a point nor a proof that there is none, and this needs no lengths
+    return None if program.start is None else program.point(program.start)

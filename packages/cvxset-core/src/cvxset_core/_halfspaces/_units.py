@@ -67,6 +67,19 @@ def axis_lengths(rows: Rows) -> tuple[Array, Array]:
     return short, np.maximum(short, np.where(sides < np.inf, sides, 0.0).max(axis=0))
 
 
+def open_lengths(rows: Rows, others: Rows, lengths: Array) -> Array:
+    """For an axis with a side that no row limits, how far it must run to matter in the ``others``. Otherwise 0.
+
+    Its limit on the other side says nothing of that, and may be mere residue.
+    """
+    is_open = ~((rows.A > 0).any(axis=0) & (rows.A < 0).any(axis=0))
+    sizes = np.abs(others.A[:, is_open])
+    spans = (np.abs(others.A) @ lengths)[:, None] / np.where(sizes > PREDICATE, sizes, np.inf)
+    found = np.zeros(len(lengths))
+    found[is_open] = spans.max(axis=0, initial=0.0)
+    return found
+
+
 def spans_scales(rows: Rows, lengths: Array | None = None) -> bool:
     """Whether some row is so far from the origin, beside the lengths of its axes, that it may stand for "no bound"."""
     return bool(

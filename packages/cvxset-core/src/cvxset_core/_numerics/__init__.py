@@ -33,6 +33,7 @@ from ._rounding import (
 )
 from ._sparse import Triplets
 from ._tolerances import (
+    COEFFICIENT,
     EPS,
     FAR_WIDER,
     MAGNIFICATION,

@@ -17,6 +17,9 @@ SOLVER: Final = 1e-9
 ROUNDING: Final = 8 * EPS
 #: Error allowed in a solver's vertex solution, relative to the magnitude of the problem's data.
 SOLUTION: Final = 1e-13
+#: Relative error allowed in a coefficient of a normal or of a ray, which is often the result of earlier work.
+COEFFICIENT: Final = 10 * SOLUTION
+
 #: An axis whose extent is this small beside the largest one holds only rounding error, such as cos(pi / 2).
 NEGLIGIBLE_AXIS: Final = 2 * EPS
 

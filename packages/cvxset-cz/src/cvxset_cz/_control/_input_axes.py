@@ -8,7 +8,7 @@ import numpy as np
 
 from cvxset_core import BaseSet
 from cvxset_core._control import rows_of
-from cvxset_core._halfspaces import Rows, point_near
+from cvxset_core._halfspaces import Rows, axis_lengths, point_near
 from cvxset_core._numerics import PREDICATE, SOLUTION, STRUCTURE, Array, cleared, product
 
 
@@ -28,7 +28,8 @@ def input_axes(U: BaseSet, gain: Array | None) -> list[InputAxes]:
     offset = point_near(given.rows, given.offset)  # the frame's centre may be far, and too coarse for a near limit
     if offset is None or U._empty():
         return [given]
-    frame = U._partial_frame()
+    reach = np.maximum(axis_lengths(given.rows.about(offset))[1], 1.0)  # any bounded part has the same affine hull
+    frame = (U if U._bounded() else U._cut(Rows.box(offset - reach, offset + reach)))._frame()
     flat, slanted = frame.rank < U.dim, np.count_nonzero(frame.basis) > frame.rank
     if not flat and (gain is not None or not slanted):
         return [given]

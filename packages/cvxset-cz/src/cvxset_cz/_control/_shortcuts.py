@@ -9,7 +9,7 @@ import numpy as np
 
 from cvxset_core import BaseSet, LimitError, MissingPackageError
 from cvxset_core._control import ControlRules, Filter, History, LinearSystem, MinimalProblem, SumOfImages, cut_by_facets
-from cvxset_core._numerics import EPS, Array
+from cvxset_core._numerics import EPS, FAR_WIDER, Array
 
 from .._set import ConstrainedZonotope
 from ._filter import filter_by_programs
@@ -60,7 +60,8 @@ class ConstrainedZonotopeRules(ControlRules):
         if S._known_halfspaces() is not None:
             return None
         inner, frame = successors.evaluated(), S._frame()
-        if contained_after_cancelling(S._lift(), inner._lift(), frame.scale, frame.slack(tol)):
+        slack = frame.slack_at(np.full(S.dim, FAR_WIDER), tol)
+        if contained_after_cancelling(S._lift(), inner._lift(), frame.scale, slack):
             return True
         return bool(S.contains(inner, time_limit=time_limit, tol=tol))
 

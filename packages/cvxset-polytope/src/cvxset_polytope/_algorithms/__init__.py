@@ -25,7 +25,6 @@ from ._polygon import polygon_of_points, polygon_of_rows, sides_of_polygon, sum_
 from ._refinement import flushed, hull_equalities, incidence_of, matching_points, refined_facets, refined_vertices
 from ._ridges import Skeleton, may_meet, opposed_pairs, skeleton
 from ._row_tolerance import Allowance, RowLengths, within_rows
-from ._simplex import LEAST_ANGLE, Simplex
 from ._spans import (
     Fewest,
     Highest,
@@ -39,4 +38,3 @@ from ._spans import (
 )
 from ._sparse_program import SparseProgram
 from ._support_programs import SupportPrograms
-from ._tableau import COEFFICIENT, axis_units

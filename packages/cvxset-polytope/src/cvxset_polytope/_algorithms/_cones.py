@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cvxset_core import LimitError, NumericalError
-from cvxset_core._halfspaces import Rows
+from cvxset_core._halfspaces import Rows, Simplex, axis_units
 from cvxset_core._numerics import (
+    COEFFICIENT,
     MAGNIFICATION,
     ROUNDING,
     SIZE_LIMIT,
@@ -26,9 +27,6 @@ from cvxset_core._numerics import (
     row_norms,
 )
 from cvxset_core._runtime import seconds_left
-
-from ._simplex import Simplex
-from ._tableau import COEFFICIENT, axis_units
 
 _COPIES = 5  # of which the first is not shaken
 _PROBES = 3

@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvxset_core._numerics import PREDICATE, Array, Mask
-
-from ._simplex import LEAST_ANGLE, Simplex, Step
-from ._tableau import COEFFICIENT, Tableau
+from cvxset_core._halfspaces import LEAST_ANGLE, Simplex, Step, Tableau
+from cvxset_core._numerics import COEFFICIENT, PREDICATE, Array, Mask
 
 
 def inner_point(points: Array, rays: Array) -> Array:
@@ -51,7 +49,7 @@ def affine_hull(program: Simplex) -> AffineHull:
                 break
     points = np.array([program.point(step.at) for step in steps])
     rays = np.reshape([step.ray for step in steps if step.ray is not None], (-1, len(program.units)))
-    widths = -np.min([step.at.excess for step in steps], axis=0)
+    widths = -np.array([step.at.excess for step in steps]).min(axis=0)
     local = rays / program.units
     widths[(np.abs(local @ A.T) > COEFFICIENT * np.abs(local) @ np.abs(A).T).any(axis=0)] = np.inf
     return AffineHull(program.pinned(tight, at, widths), inner_point(points, rays), points)

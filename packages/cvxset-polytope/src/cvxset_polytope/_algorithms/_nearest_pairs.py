@@ -5,10 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from cvxset_core import NumericalError
-from cvxset_core._halfspaces import Rows
+from cvxset_core._halfspaces import Rows, Simplex
 from cvxset_core._numerics import MAGNIFICATION, PREDICATE, ROUNDING, Array, Mask, cleared
-
-from ._simplex import Simplex
 
 
 def highest_point(rows: Rows, cost: Array) -> Array | None:

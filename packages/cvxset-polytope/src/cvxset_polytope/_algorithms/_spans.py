@@ -11,8 +11,9 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from cvxset_core import NumericalError
-from cvxset_core._halfspaces import Rows
+from cvxset_core._halfspaces import Rows, axis_units, direction_error
 from cvxset_core._numerics import (
+    COEFFICIENT,
     MAGNIFICATION,
     ROUNDING,
     SOLUTION,
@@ -27,8 +28,6 @@ from cvxset_core._numerics import (
 
 from ._cones import Cone, ConeGenerators, cone_generators, finished, refined, significant
 from ._point_queries import farthest, heights_along
-from ._simplex import direction_error
-from ._tableau import COEFFICIENT, axis_units
 
 
 class Span(NamedTuple):

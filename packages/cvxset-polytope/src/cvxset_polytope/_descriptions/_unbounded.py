@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cvxset_core import Lift
-from cvxset_core._halfspaces import Rows
+from cvxset_core._halfspaces import Rows, Simplex, axis_units
 from cvxset_core._numerics import (
     PREDICATE,
     Array,
@@ -23,9 +23,7 @@ from cvxset_core._solvers import nearest_first
 from .._algorithms import (
     AffineHull,
     Fewest,
-    Simplex,
     affine_hull,
-    axis_units,
     box_bounds,
     box_support,
     facet_rows,

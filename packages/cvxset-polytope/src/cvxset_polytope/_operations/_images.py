@@ -9,7 +9,7 @@ import numpy as np
 
 from cvxset_core import LimitError, UnboundedSetError
 from cvxset_core._enumeration import grow_hull
-from cvxset_core._halfspaces import Rows, eliminate, feasible_region, new_rows
+from cvxset_core._halfspaces import LEAST_ANGLE, Rows, eliminate, feasible_region, new_rows
 from cvxset_core._numerics import (
     EXACT,
     PREDICATE,
@@ -34,7 +34,7 @@ from cvxset_core._numerics import (
     without_residue,
 )
 
-from .._algorithms import LEAST_ANGLE, axis_errors, box_bounds, flushed, hull_equalities, injective_image
+from .._algorithms import axis_errors, box_bounds, flushed, hull_equalities, injective_image
 from .._descriptions import (
     LOW_RANK,
     MANY_VARIABLES,

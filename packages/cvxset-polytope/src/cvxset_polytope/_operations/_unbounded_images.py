@@ -8,10 +8,10 @@ from typing import Callable
 import numpy as np
 
 from cvxset_core import LimitError, NumericalError
-from cvxset_core._halfspaces import Rows, eliminate
-from cvxset_core._numerics import PREDICATE, SIZE_LIMIT, Array, Mask, Support, without_residue
+from cvxset_core._halfspaces import Rows, axis_units, eliminate
+from cvxset_core._numerics import COEFFICIENT, PREDICATE, SIZE_LIMIT, Array, Mask, Support, without_residue
 
-from .._algorithms import COEFFICIENT, Fewest, Highest, Span, axis_units, facets_of_span, grown_facets, point_errors
+from .._algorithms import Fewest, Highest, Span, facets_of_span, grown_facets, point_errors
 from .._descriptions import LOW_RANK, Description, HRep, SparseHRep, Unbounded, VRep, from_rows, from_span
 
 #: Above this rank a hull grown from support queries has too many vertices or facets to be the cheaper route.

@@ -13,11 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvxset_core import NumericalError
-from cvxset_core._halfspaces import Rows
-from cvxset_core._numerics import MAGNIFICATION, PREDICATE, RESIDUE, STRUCTURE, Array, Indices, Mask, row_norms
-from cvxset_core._runtime import require, seconds_left
-
+from .._errors import NumericalError
+from .._numerics import MAGNIFICATION, PREDICATE, RESIDUE, STRUCTURE, Array, Indices, Mask, row_norms
+from .._runtime import require, seconds_left
+from ._rows import Rows
 from ._tableau import Tableau, axis_units, balanced, tableau
 
 #: A direction is level along a ray if its slope is under this share of the terms of their product.

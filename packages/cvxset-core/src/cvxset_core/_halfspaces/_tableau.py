@@ -10,12 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvxset_core import NumericalError
-from cvxset_core._halfspaces import Rows, balanced_units
-from cvxset_core._numerics import ROUNDING, SOLUTION, Array, Indices, Triplets, row_norms
-
-#: The relative error that a coefficient of a normal or of a ray may have, as it is often the result of earlier work.
-COEFFICIENT = 10 * SOLUTION
+from .._errors import NumericalError
+from .._numerics import COEFFICIENT, ROUNDING, SOLUTION, Array, Indices, Triplets, row_norms
+from ._rows import Rows
+from ._units import balanced_units
 
 
 def power_of_two(sizes: Array) -> Array:
