@@ -1,10 +1,12 @@
 """Reachable sets in continuous time, against closed forms and the exact extremes of inputs held over short steps."""
 
+import math
 import os
 import pickle
 import re
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -92,6 +94,82 @@ def test_units_and_instability_do_not_matter():
     units = np.array([1e-7, 1e6])
     A, B = -SPRING * units[:, None] / units, 1e9 * PUSH * units[:, None]
     assert excess(A, B, Polytope(c=units, h=units / 9), Polytope(lb=0, ub=1e-9), 8, units=units) < 0.02
+
+
+CHAIN = np.array([[1, 1, 0], [-3, -2, 1], [-1, 0, 1]])  # three integrators in dense coordinates
+
+
+def ends(S):
+    return -float(S.support([-1])[0][0]), float(S.support([1])[0][0])
+
+
+def two_masses(stiffness, damping):
+    coupling = np.array([[-1, 1], [1, -1]])
+    return np.block([[0 * coupling, np.eye(2)], [stiffness * coupling, damping * coupling]])
+
+
+@pytest.mark.parametrize(("horizon", "step"), [(1e4, None), (1e6, None), (1e4 / 3, 7.0)])
+def test_a_defective_matrix_over_a_long_horizon(horizon, step):
+    times, sets = continuous_reachable_sets(CHAIN, None, Polytope(c=[1, 1, 1], h=0.125), None, horizon, step, [1, 0, 0])
+    powers = [np.linalg.matrix_power(CHAIN, k)[0].astype(object) for k in range(3)]
+    for k in (0, len(sets) // 3, len(sets) - 1):
+        rows = [sum(P * Fraction(t) ** j / math.factorial(j) for j, P in enumerate(powers)) for t in times[k : k + 2]]
+        values = [sum(row) + sign * sum(abs(row)) / 8 for row in rows for sign in (1, -1)]
+        low, high = ends(sets[k])
+        assert low <= min(values) and max(values) <= high
+    assert high - low < 1.02 * (max(values) - min(values))
+
+
+def test_stiffly_coupled_masses_coast():
+    start = Polytope(V=[[0, 0, 1, 1]])
+    times, sets = continuous_reachable_sets(two_masses(1e4, 10), None, start, None, 1000, C=[1, 0, 0, 0])
+    low, high = np.transpose([ends(S) for S in sets])
+    assert (low <= times[:-1]).all() and (times[1:] <= high).all()
+    assert (high - low - np.diff(times)).max() < 0.01 * 1000
+
+
+def test_the_sets_hold_the_times_as_they_are_rounded():
+    times, sets = continuous_reachable_sets(0, 1, Polytope(c=0, h=0), Polytope(c=1, h=0), 0.7, 0.001)
+    low, high = np.transpose([ends(S) for S in sets])
+    assert (low <= times[:-1]).all() and (times[1:] <= high).all()
+
+
+@pytest.mark.parametrize(
+    ("A", "B", "start", "C", "value"),
+    [
+        (1e6 * np.array([[-1, 1], [1, -1]]), None, [1, 0], [1, 1], 1),
+        (1e9 / 3 * np.array([[-1, 2], [1, -2]]), [1, -1], [1, 0], [1, 1], 1),
+        ([[1, -1], [-1, 1]], None, [1, 0], [1, 1], 1),
+        (two_masses(1e3, 1), [0, 0, 1, 1], [0, 0, 0, 0], [1, -1, 0, 0], 0),
+        (np.kron(np.eye(2), [[0, 1e4], [-1e4, 0]]), [0, 1, 0, 1], [1, 2, 1, 2], [1, 0, -1, 0], 0),
+    ],
+    ids=["tanks", "tanks with a pump", "hidden growth", "masses pushed alike", "twin oscillators"],
+)
+def test_a_constant_output_takes_few_steps(A, B, start, C, value):
+    U = None if B is None else Polytope(c=0, h=1)
+    sets = continuous_reachable_sets(A, B, Polytope(V=[start]), U, 20, C=C, limit=1000)[1]
+    for low, high in map(ends, (sets[0], sets[-1])):
+        assert value - 1e-6 < low <= value <= high < value + 1e-6
+
+
+def test_an_output_that_is_constant_on_a_flat_set_of_starts():
+    twins, starts = np.kron(np.eye(2), SPRING), Polytope(V=[[1, 0, 1, 0], [2, 0, 2, 0]])
+    low, high = ends(continuous_reachable_sets(twins, None, starts, None, 2, C=[1, 0, -1, 0], limit=5000)[1][0])
+    assert -0.01 < low <= 0 <= high < 0.01
+
+
+def test_a_state_that_no_output_sees_may_overflow():
+    sets = continuous_reachable_sets(np.diag([-0.01, 10]), None, Polytope(V=[[1, 1]]), None, 500, C=[1, 0])[1]
+    assert 0.99 * np.exp(-5) < ends(sets[-1])[0] <= np.exp(-5)
+
+
+def test_a_decay_that_underflows_is_not_zero():
+    assert 0 < ends(continuous_reachable_sets(-1000, None, Polytope(c=1, h=0), None, 1)[1][-1])[1] < 1e-200
+
+
+def test_a_bound_that_says_nothing_is_refused():
+    with pytest.raises(cvxset.NumericalError, match="Rounding error swamps the outputs"):
+        continuous_reachable_sets(CHAIN, None, Polytope(V=[[1, 1, 1]]), None, 1e12, C=[1, 0, 0])
 
 
 @pytest.mark.slow

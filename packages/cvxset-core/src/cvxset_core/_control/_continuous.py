@@ -3,29 +3,31 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import EmptySetError, InputError, LimitError
-from .._numerics import SIZE_LIMIT, STRUCTURE, Array, Indices
+from .._numerics import SIZE_LIMIT, STRUCTURE, Array
 from .._protocol import ConvexSet
-from .._runtime import checks, progress
+from .._runtime import checks
 from .._sets import BaseSet
 from . import _arguments
-from ._flow import Flow, GridErrors, grid_errors, halvings
+from ._flow import Flow
+from ._grid import Grid, gains_and_radii, refined_grid
 from ._kinds import as_norm_ball
 from ._norm_balls import NormBall, enclosing_box
 from ._sums import Term
-from ._superposition import Propagation, Superposition, members, propagated, stacked_product
+from ._superposition import LONGEST_BLOCK, Superposition, members, stacked_product
 
 if TYPE_CHECKING:
     from cvxset_cz import ConstrainedZonotope
     from cvxset_polytope import Polytope
 
 _FEWEST_STEPS = 128
-_PROBED_TIMES = 16
 
 
 def _fill(S: BaseSet, cover: NormBall, rows: Array) -> Array:
@@ -36,58 +38,33 @@ def _fill(S: BaseSet, cover: NormBall, rows: Array) -> Array:
     return np.asarray(np.divide(widths, widest, out=np.ones(len(widths)), where=widest > 0))
 
 
-def _enclosures(flow: Flow, powers: Propagation, h: Array, found: GridErrors, X0: BaseSet, U: BaseSet | None) -> Any:
-    """The sets of the docstring's argument, for the steps h."""
-    n, p, radii = X0.dim, found.bend.shape[1], found.bend + found.drift.cumsum(axis=0)
-    start, B = X0._translate(-flow.start.center), flow.Z[:n, n:]
+def _enclosures(grid: Grid, gains: Array, radii: Array, X0: BaseSet, U: BaseSet | None) -> Superposition:
+    """The sets of the docstring's argument, with boxes of these half-widths for their errors."""
+    flow, n, p = grid.flow, X0.dim, radii.shape[1]
+    h, center = flow.unit * flow.tick * grid.shares, np.append(flow.start.center, flow.inputs.center)
+    start = X0._translate(-flow.start.center)
     shared: list[Term] = []
     if U is not None:
         inputs = U._translate(-flow.inputs.center)
-        gains = np.empty((len(h) + 1, p, U.dim))
-        for first, rows in powers.blocks():
-            gains[first : first + len(rows)] = stacked_product(rows[:, :, :n], B)
         weights = (np.append(h, 0.0) + np.append(0.0, h)) / 2
         gains *= weights[:, None, None]
         shared, last_shares = [(gains, inputs)], (h / 2 / weights[1:])[:, None, None]
 
     def own(first: int, stop: int) -> tuple[Array, list[Term]]:
-        rows = powers.between(first, stop)
+        rows = grid.between(first, stop)
         mean, half = (rows[1:] + rows[:-1]) / 2, (rows[1:] - rows[:-1]) / 2
         turn = half[:, :, :n]
         terms: list[Term] = [
             (mean[:, :, :n], start),
             (turn, start) if flow.start.round else (stacked_product(turn, flow.start.G), None),
-            ((half @ flow.center)[:, :, None], None),
+            ((half @ center)[:, :, None], None),
             (radii[first:stop, :, None] * np.eye(p), None),
         ]
         if U is not None:
             terms.append((gains[first + 1 : stop + 1] * last_shares[first:stop], inputs))
-        return mean @ flow.center, terms
+        return mean @ center, terms
 
-    return Superposition(len(h), p, own, shared, 1, powers.length)
-
-
-def _grid(
-    flow: Flow, C: Array, count: int, fill: Array | None, tolerance: float | None, limit: int, verbose: bool
-) -> tuple[Indices, Propagation, GridErrors]:
-    """The level of each step, from ``count`` equal ones that are halved until the tolerance, if any, is met."""
-    center, spread, _ = flow.split(C @ flow.columns)
-    spread = flow.start.radii(spread) * (1.0 if fill is None else fill[0])
-    levels = np.zeros(count, np.intp)
-    while True:
-        transitions = {level: flow.transition(level) for level in np.unique(levels).tolist()}
-        powers = Propagation(C, [transitions[level] for level in levels.tolist()])
-        with progress(verbose, len(levels), "steps") as bar:
-            found = grid_errors(flow, powers, levels, fill, bar)
-        more = 0 * levels if tolerance is None else halvings(found, (center - spread, center + spread), tolerance)
-        if not more.any():
-            return levels, powers, found
-        levels = np.repeat(levels + more, 2**more)
-        if len(levels) > limit:
-            raise LimitError(
-                f"tolerance={tolerance:g} takes more than limit={limit} steps. Raise limit or tolerance, shorten the "
-                "horizon, or watch fewer outputs with C"
-            )
+    return Superposition(len(h), p, own, shared, 1, min(grid.length, LONGEST_BLOCK))
 
 
 @overload
@@ -153,6 +130,7 @@ def continuous_reachable_sets(
         The outputs. The identity by default.
     tolerance : float, optional
         How far each output's bounds may pass the true ones, by estimate, as a share of its range over the horizon.
+        An output that hardly moves is measured by the terms that it is a sum of instead.
     limit : int, optional
         The most steps.
     verbose : bool, optional
@@ -165,6 +143,11 @@ def continuous_reachable_sets(
     sets : list of N sets
         Constrained zonotopes, if X0 and U are polytopes or constrained zonotopes and cvxset-cz is installed. Otherwise
         sets that are known by their support function, which can be queried, mapped and drawn, but not saved.
+
+    Raises
+    ------
+    NumericalError
+        If the states overflow, or if at the highest precision the bound on rounding is wider than an output's range.
 
     Notes
     -----
@@ -180,9 +163,17 @@ def continuous_reachable_sets(
     each, and a weighted mean of any measurable w lies in the convex set U - v. So the step adds no more than
     h/2 L(tₖ) B (U - v) ⊕ h/2 L(tₖ₊₁) B (U - v): the trapezoidal rule, on sets, errs on the outside.
 
-    The second derivatives are bounded for each output and step, with no series cut short, and the errors are added as
-    a box that is never mapped again, so they do not compound. The arithmetic is floating point, with an allowance for
-    rounding that is an estimate.
+    The second derivatives are bounded for each output and step, and the errors are added as a box that is never
+    mapped again, so they do not compound.
+
+    That box covers rounding too. L(t) is found in interval arithmetic, at the exact times of the grid: a Taylor series
+    with a bound on its rest, squarings, and one product for each binary digit of t. The second derivatives are bounded
+    from those intervals. The box also holds the rounding of the sets' centres and generators, and what the output can
+    do between a point of the grid and the number in ``times`` that stands for it. Where the intervals would widen the
+    sets, the work is done again at a higher precision, up to some 250 decimal places. They never shorten the steps.
+
+    The proof takes A, B and C as exact, and X0 and U as their own bounds and support functions give them. It assumes
+    IEEE arithmetic, and leaves out underflow in data that are smaller than about 1e-100.
 
     Examples
     --------
@@ -209,16 +200,19 @@ def continuous_reachable_sets(
 
     exact = [as_norm_ball(S) for S in operands]
     covers = [found or enclosing_box(S) for found, S in zip(exact, operands)] + [NormBall(np.empty(0), gain[:0, :0])]
-    outputs, fill = np.pad(outputs, ((0, 0), (0, gain.shape[1]))), None
+
+    def fill(flow: Flow) -> Array | None:
+        if step is not None or None not in exact:
+            return None
+        rows = (flow.rows(np.arange(0.0, count + 1, 8), 0).rounded()[0] / flow.scale)[:, :, :n]
+        rows, shares = rows[np.isfinite(rows).all(axis=(1, 2))], np.ones((2, len(outputs)))
+        shares[: len(operands)] = [_fill(*given) for given in zip(operands, covers, (rows, rows @ gain))]
+        return shares
+
+    flow_with = partial(Flow, matrix, gain, outputs, covers[0], covers[1], Fraction(horizon) / count)
     with np.errstate(all="ignore"):  # the error bound of a step that is far too long may overflow
-        flow = Flow(matrix, gain, covers[0], covers[1], horizon / count)
-        if step is None and None in exact:
-            rows = propagated(outputs, [flow.transition(-3)] * _PROBED_TIMES)[:, :, :n]
-            rows, fill = rows[np.isfinite(rows).all(axis=(1, 2))], np.ones((2, len(outputs)))
-            fill[: len(operands)] = [_fill(*given) for given in zip(operands, covers, (rows, rows @ gain))]
-        levels, powers, found = _grid(flow, outputs, count, fill, tolerance if step is None else None, limit, verbose)
-    if not np.isfinite(found.bend + found.drift).all():
+        grid, bend = refined_grid(flow_with, fill, count, tolerance, limit if step is None else None, verbose)
+        gains, radii = gains_and_radii(grid, bend, gain)
+    if not np.isfinite(radii).all():
         raise InputError(f"step={step} is too long for this system: the bounds overflow. Shorten it, or leave it out")
-    shares = 0.5**levels
-    sequence = _enclosures(flow, powers, flow.unit * shares, found, first, signals)
-    return np.append(0.0, shares.cumsum()) / count * horizon, members(sequence, operands)
+    return grid.points / count * horizon, members(_enclosures(grid, gains, radii, first, signals), operands)

@@ -21,16 +21,16 @@ from ._system import Channel
 
 SumOfImages.__module__ = __name__  # the name under which it is pickled
 
-_LONGEST_BLOCK = 256
-_KEPT_ENTRIES = 1 << 22
+LONGEST_BLOCK = 256
+KEPT_ENTRIES = 1 << 22
 _REMEMBERED_DIRECTIONS = 32
-_SUBNORMAL = 1e-290  # arithmetic on numbers much smaller than this is many times slower
+SUBNORMAL = 1e-290  # arithmetic on numbers much smaller than this is many times slower
 
 
 def propagated(first: Array, transitions: Sequence[Array]) -> Array:
     """The matrices L₀ = first and Lₖ₊₁ = Lₖ transitions[k], stacked. One that overflows holds inf or NaN."""
     rows = np.empty((len(transitions) + 1, *first.shape))
-    rows[0] = np.where(np.abs(first) < _SUBNORMAL, 0.0, first)
+    rows[0] = np.where(np.abs(first) < SUBNORMAL, 0.0, first)
     with np.errstate(all="ignore"):
         for k, transition in enumerate(transitions):
             np.dot(rows[k], transition, out=rows[k + 1])
@@ -43,6 +43,13 @@ def stacked_product(rows: Array, M: Array) -> Array:
     return (rows.reshape(count * p, n) @ M).reshape(count, p, M.shape[1])
 
 
+def block_length(count: int, size: int) -> int:
+    """How many of ``count`` matrices of this size to work on together. Above `LONGEST_BLOCK`, a multiple of it."""
+    longest = max(math.isqrt(count), KEPT_ENTRIES // (16 * size))
+    length = max(min(longest, KEPT_ENTRIES // size), 4)
+    return length - length % min(length, LONGEST_BLOCK)
+
+
 class Propagation:
     """The matrices of `propagated`, of which only the first of each block is kept for good.
 
@@ -50,10 +57,9 @@ class Propagation:
     """
 
     def __init__(self, first: Array, transitions: Sequence[Array]) -> None:
-        longest = max(math.isqrt(len(transitions)), _KEPT_ENTRIES // (16 * first.size))
-        self.length = max(min(longest, _LONGEST_BLOCK, _KEPT_ENTRIES // first.size), 4)
+        self.length = min(block_length(len(transitions), first.size), LONGEST_BLOCK)
         self._firsts, self._transitions = {0: first}, transitions
-        self._block = lru_cache(max(_KEPT_ENTRIES // (self.length * first.size), 1))(self._find_block)
+        self._block = lru_cache(max(KEPT_ENTRIES // (self.length * first.size), 1))(self._find_block)
 
     def _find_block(self, i: int) -> Array:
         rows = propagated(self._firsts[i], self._transitions[i * self.length : (i + 1) * self.length])
@@ -117,7 +123,7 @@ class Superposition:
         if not start <= k < start + len(table):
             done = start + len(table)
             summed, running = (done - 1 + self._lead, running) if done <= k else (0, np.zeros(eta.shape))
-            ahead = min(self._length - k % self._length, self.count - k, 1 + _KEPT_ENTRIES // (64 * eta.size))
+            ahead = min(self._length - k % self._length, self.count - k, 1 + KEPT_ENTRIES // (64 * eta.size))
             start = k
             table, running = self._supports(k, k + (ahead if done == k else 1), eta, summed, running)
         if len(self._recent) >= _REMEMBERED_DIRECTIONS:
