@@ -14,6 +14,7 @@ from cvxset_core._geometry import Membership, rejection
 from cvxset_core._halfspaces import Rows, feasible_region
 from cvxset_core._numerics import (
     EPS,
+    FAR_WIDER,
     PREDICATE,
     ROUNDING,
     SIZE_LIMIT,
@@ -253,21 +254,34 @@ class Hooks(BaseSet):
 
     def _contains_points(self, X: Array, tol: float) -> Mask:
         inside, data = self._within(X, tol), self._data
-        if self._cached("is vast", lambda: bool((data.radii * PREDICATE > 1).any())):
+        if self._cached("is vast", lambda: bool((data.radii > FAR_WIDER**2).any())):
             # The generators hold limits that a solver may not resolve.
             hull = self._interval_hull()
-            slack = hull.slack_at(X, tol, given=True) + EPS * (np.abs(data.c) + data.radii) + data.error.radii
-            inside &= (np.maximum(data.c - data.radii - X, X - (data.c + data.radii)) <= slack).all(axis=1)
+            slack, rounding = hull.slack_at(X, tol, given=True) + data.error.radii, EPS * (np.abs(data.c) + data.radii)
+            for side in (-1, 1):
+                bound = data.c + side * data.radii
+                inside &= (side * (X - bound) <= slack + rounding * (bound != 0)).all(axis=1)
         return inside
+
+    def _dwarfs(self, sizes: Array | float) -> bool:
+        return bool((2 * self._data.radii > FAR_WIDER * sizes).any()) and super()._dwarfs(sizes)
 
     def _interval_hull(self) -> Frame:
         return self._cached("interval hull", lambda: interval_frame(self._solved))
 
-    def _project(self, X: Array, p: float) -> Array:
+    def _nearest_in_box(self, X: Array, p: float) -> Array | None:
+        """The nearest points in any norm, if the set is a box and no solver was chosen."""
         data = self._data
         if len(data.b) or np.count_nonzero(data.G, axis=0).max(initial=0) > 1 or projection_args(self, p) is not None:
-            return super()._project(X, p)
+            return None
         return np.clip(X, *self._bounds())
+
+    def _certified_projection(self, X: Array) -> Array | None:
+        return self._nearest_in_box(X, 2)
+
+    def _project(self, X: Array, p: float) -> Array:
+        nearest = self._nearest_in_box(X, p)
+        return super()._project(X, p) if nearest is None else nearest
 
     def _within(self, X: Array, tol: float) -> Mask:
         data = self._solved

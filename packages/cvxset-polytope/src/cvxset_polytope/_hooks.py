@@ -121,6 +121,10 @@ class PolytopeHooks(BaseSet):
             values[finite], vectors[finite] = super()._support(eta[finite])
         return values, vectors
 
+    def _dwarfs(self, sizes: Array | float) -> bool:
+        P = self._description
+        return P._dwarfs(sizes) if not isinstance(P, SparseHRep) else not P._bounded()  # its frame is too dear
+
     def _bounds(self) -> tuple[Array, Array]:
         own = self._chosen("lp") is None or isinstance(self._description, Box)
         return self._description._bounds() if own else super()._bounds()

@@ -76,7 +76,11 @@ def wolfe(support: Support, target: Array, frame: Frame, enough: float | None = 
             break
     # Rounding error in x turns the direction, the more so the nearer the target is.
     turned = 8 * ROUNDING * float(frame.scale @ np.abs(vertex - x)) / distance
-    return x + center if min(gain - turned, distance) <= PREDICATE / 10 * scale else None
+    return (
+        x + center
+        if min(gain - min(turned, PREDICATE * float(frame.scale.max())), distance) <= PREDICATE / 10 * scale
+        else None
+    )
 
 
 def with_distance(lift: Lift, p: float, rounding: Array | float = 0.0, target: bool = True) -> tuple[Lift, Array]:

@@ -11,6 +11,6 @@ from ._margin import chebyshev_ball, largest_margin
 from ._rays import find_ray
 from ._redundancy import irredundant
 from ._rows import Rows, Split, new_rows
-from ._simplex import LEAST_ANGLE, Simplex, Step, direction_error
+from ._simplex import Simplex, Step, direction_error
 from ._tableau import Tableau, axis_units
 from ._units import FAR, axis_lengths, balanced_units, spans_scales

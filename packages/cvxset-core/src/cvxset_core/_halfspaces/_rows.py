@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._numerics import (
+    FAR_WIDER,
     RESIDUE,
     ROUNDING,
     Array,
+    Lift,
     Mask,
     Triplets,
     cancellation,
@@ -170,7 +172,7 @@ class Rows(NamedTuple):
         ends = (16 * np.searchsorted(self.A.rows[order], np.arange(len(self.b) + 1))).tolist()
         return [entries[start:stop] for start, stop in zip(ends, ends[1:])]
 
-    # These four are for dense rows.
+    # The rest are for dense rows.
 
     def preimage(self, M: Array) -> Rows:
         """The constraints on z, where x = M z."""
@@ -180,6 +182,14 @@ class Rows(NamedTuple):
         """What ``tol`` is a share of at each row, for a set of these extents: their sum, capped by the row's bound."""
         magnitudes = np.abs(self.A)
         return capped_lengths(magnitudes @ extents, np.abs(self.b), tol, magnitudes.sum(axis=1))
+
+    def as_lift(self) -> Lift:
+        """The rows in the user's units. A far one is divided by its bound, or a solver's error would be as vast."""
+        sizes = np.maximum(np.maximum(row_norms(self.A), np.abs(self.b) / FAR_WIDER), np.finfo(float).tiny)
+        A, b = self.A / sizes[:, None], self.b / sizes
+        return Lift.create(
+            np.eye(self.dim), np.zeros(self.dim), A=A, row_lower=np.where(self.equal, b, -np.inf), row_upper=b
+        )
 
     def normalized(self) -> Rows:
         """The same constraints with rows of length 1. A zero row stays as it is."""

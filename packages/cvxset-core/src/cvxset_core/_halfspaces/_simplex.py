@@ -19,16 +19,13 @@ from .._runtime import require, seconds_left
 from ._rows import Rows
 from ._tableau import Tableau, axis_units, balanced, tableau
 
-#: A direction is level along a ray if its slope is under this share of the terms of their product.
-LEAST_ANGLE = STRUCTURE / 10
-
 _KEPT_ENTRIES = 1 << 19  # of the tableaux that are remembered
 
 
 def direction_error(eta: Array) -> Array:
-    """The error of each entry of some directions. One like cos(π/2), beside the largest, is all error."""
+    """How far off each entry of a direction may be, if it is to be level along a ray. cos(π/2) is all error."""
     sizes = np.abs(eta)
-    return np.where(sizes <= RESIDUE * sizes.max(axis=-1, keepdims=True, initial=0.0), 2, LEAST_ANGLE) * sizes
+    return np.where(sizes <= RESIDUE * sizes.max(axis=-1, keepdims=True, initial=0.0), 2, STRUCTURE) * sizes
 
 
 class Step(NamedTuple):
@@ -88,7 +85,14 @@ class Simplex:
         self, direction: Array, error: Array | None = None, spread: Array | None = None, start: Tableau | None = None
     ) -> Step:
         """A highest vertex, or a ray that rises. The direction is off by ``error``, and by the rows of ``spread``."""
-        error = direction_error(direction) if error is None else error
+        if error is None:  # an entry like cos(π/2) may be real, unless it is all that makes a ray rise
+            found, error = (
+                self.highest(direction, STRUCTURE * np.abs(direction), None, start),
+                direction_error(direction),
+            )
+            if found.ray is None or direction @ found.ray > error @ np.abs(found.ray):
+                return found
+            start = found.at
         doubts = np.diag(error) if spread is None else np.vstack([np.diag(error), spread])
         for _ in range(2 * len(self.units)):
             *_, last = self.climb(direction * self.units, doubts * self.units, start, self.walls)

@@ -11,7 +11,6 @@ from .._enumeration import grow_hull, local_support, refine_hull
 from .._errors import LimitError, OperandError, PrecisionWarning
 from .._halfspaces import Rows, new_rows
 from .._numerics import (
-    FAR_WIDER,
     MAGNIFICATION,
     PREDICATE,
     ROUNDING,
@@ -217,25 +216,17 @@ def _witness(outer: Representation, inner: Representation, tol: float, deadline:
     return _witness_near_origin(outer, inner, tol, deadline) if found is None else found
 
 
-def _is_far_wider(S: Representation, sizes: Array) -> bool:
-    """Whether a set has an extent far above these sizes. A lift spares the frame where it shows that there is none."""
-    lift = S._lift() if S._has_lift else None
-    if lift is not None and (np.abs(lift.G).sum(axis=1) <= FAR_WIDER / 2 * sizes).all():
-        return False
-    return bool((S._frame().scale > FAR_WIDER * sizes).any())
-
-
 def _witness_near_origin(outer: Representation, inner: Representation, tol: float, deadline: float) -> Array | None:
     """A point that a proof to ``tol`` of the extent lets through, though the cap on that tolerance does not.
 
     The extremes of ``inner`` on each axis are tested. If it is small, so is the part of ``outer`` around it.
     """
-    if not tol or not _is_far_wider(outer, np.ones(outer.dim)):
+    if not tol or not outer._dwarfs(1.0):
         return None
     axes = np.vstack([np.eye(inner.dim), -np.eye(inner.dim)])
     extremes = inner._support(axes)[1]
     found, sizes = first_outside(outer, extremes, tol), capped_lengths(np.inf, np.abs(extremes).max(axis=0), tol)
-    if found is not None or not outer._polyhedral or not _is_far_wider(outer, sizes):
+    if found is not None or not outer._polyhedral or not outer._dwarfs(sizes):
         return found
     with suppress(OperandError):
         return _witness(outer._cut(Rows.box(-sizes, sizes)), inner, tol, deadline)

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from .._enumeration import convex_hull
-from .._errors import LimitError
+from .._errors import LimitError, OperandError, PrecisionWarning
 from .._geometry import Membership, contains_by_support
 from .._halfspaces import Rows
-from .._numerics import Array, Frame, Lift, difference, row_keys, row_norms
-from .._runtime import dispatch
+from .._numerics import FAR_WIDER, PREDICATE, STRUCTURE, Array, Frame, Lift, difference, row_keys, row_norms
+from .._runtime import dispatch, warn
 from ._query_hooks import QueryHooks, once
 from ._representation import Representation
 
@@ -70,36 +71,66 @@ class _Difference(QueryHooks):
         return bool(Membership(lift, frame, self._support).contains(origin, tol, args, self._place)[0])
 
 
-def _within_box(X: Representation, Y: Representation, margin: Array) -> Representation:
-    """The part of X within a margin of the bounding box of Y."""
-    lb, ub = Y._bounds()
-    return X._cut(Rows.box(lb - margin, ub + margin))
+def _near_part(X: Representation, lb: Array, ub: Array, margin: Array) -> Representation:
+    """The part of X within a margin of a box, if X dwarfs that and can be cut. Otherwise X."""
+    sizes = np.maximum(np.maximum(ub + margin, margin - lb), 1.0)
+    if not X._dwarfs(sizes):
+        return X
+    part = X
+    with suppress(*[OperandError, LimitError] * X._bounded()):
+        part = X._derived(X._cut(Rows.box(lb - margin, ub + margin))) if X._polyhedral else X
+    if X._bounded() and not part._empty() and (part._frame().rounding > FAR_WIDER * PREDICATE * sizes).any():
+        warn(
+            "A set is so vast that float64 cannot hold its limits where they matter here, and the answer is coarse. "
+            "If a bound stands for none, write inf, in a Polytope",
+            PrecisionWarning,
+        )
+    return part
+
+
+def projections(S: Representation, X: Array, p: float) -> Array:
+    """A nearest point to each row of X. Beside a vast set, it is sought again in the part that can hold it."""
+    nearest = S._project(X, p)
+    if S._polyhedral and S._bounded() and S._dwarfs(FAR_WIDER):
+        for i, x in enumerate(X):
+            part = _near_part(S, x, x, 2 * np.linalg.norm(x - nearest[i], p) + 1.0 + S._frame().slack(STRUCTURE))
+            if part is not S and not part._empty() and S._dwarfs(part._frame().scale):
+                nearest[i] = projections(part, x[None], p)[0]
+    return nearest
+
+
+def _vaster_first(X: Representation, Y: Representation) -> tuple[Representation, Representation]:
+    reach = [np.inf if not S._bounded() else (np.abs(S._frame().center) + S._frame().scale).max() for S in (X, Y)]
+    return (Y, X) if reach[1] > reach[0] else (X, Y)
 
 
 def overlap(X: Representation, Y: Representation, tol: float) -> bool:
     """Whether two non-empty sets have a point in common, to the tolerance."""
-    X, Y = (Y, X) if X._bounded() else (X, Y)
+    X, Y = _vaster_first(X, Y)
     if not Y._bounded():
         tries = [(X, Y, 0.0), (X, Y, tol), (Y, X, tol)] if tol else [(X, Y, 0.0)]
         return any(not S._cut(T._loosened_rows(share))._empty() for S, T, share in tries)
-    if not X._bounded():
-        X = _within_box(X, Y, max(tol, 1.0) * Y._frame().slack(1.0))
-        if X._empty():
-            return False
-    return _Difference(X, Y).holds_origin(tol)
+    if X._dwarfs(1.0):
+        margin = max(tol, 1.0) * Y._frame().slack(1.0)
+        if X._bounded():
+            margin += 2 * X._frame().slack_at(np.abs(Y._bounds()).max(axis=0), tol) + 1.0
+        X = _near_part(X, *Y._bounds(), margin)
+    return not X._empty() and _Difference(X, Y).holds_origin(tol)
 
 
 def separation(X: Representation, Y: Representation, p: float) -> float:
     """The least distance between points of two non-empty sets."""
-    X, Y = (Y, X) if X._bounded() else (X, Y)
-    if Y._bounded() and not X._bounded():  # the nearest point of X is no further than this one
+    X, Y = _vaster_first(X, Y)
+    if Y._bounded() and X._dwarfs(1.0):  # the nearest point of X is no further than this one
         center = Y._frame().center[None]
-        X = _within_box(X, Y, 2 * np.linalg.norm((X._project(center, p) - center)[0], p) + Y._frame().slack(1.0))
+        margin = 2 * np.linalg.norm((projections(X, center, p) - center)[0], p) + Y._frame().slack(1.0)
+        part = _near_part(X, *Y._bounds(), margin + X._bounded())
+        X = X if X._bounded() and part._empty() else part
     return float(np.linalg.norm(_Difference(X, Y)._project(np.zeros((1, X.dim)), p)[0], p))
 
 
 def _gaps(points: Array, Y: Representation) -> Array:
-    return points - Y._project(points, 2)
+    return points - projections(Y, points, 2)
 
 
 def _ascend(X: Representation, Y: Representation, points: Array, steps: int) -> float:

@@ -208,7 +208,7 @@ class Queries(Representation):
         nearest = self._certified_projection(X) if order == 2 and len(X) else None
         if nearest is None:
             self._require_nonempty("a projection")
-            nearest = self._project(X, order) if len(X) else X.copy()
+            nearest = _distance.projections(self, X, order) if len(X) else X.copy()
         return nearest, row_norms(X - nearest) if order == 2 else np.linalg.norm(X - nearest, order, axis=1)
 
     def closest_point(self, points: ArrayLike, p: float | str = 2) -> Array:

@@ -26,7 +26,7 @@ from .._geometry import (
     sample_in_halfspaces,
 )
 from .._halfspaces import Rows, chebyshev_ball, feasible_region
-from .._numerics import EXACT, SIZE_LIMIT, SOLUTION, Array, ErrorBound, Frame, Lift, Mask, frame_from_support
+from .._numerics import EXACT, FAR_WIDER, SIZE_LIMIT, SOLUTION, Array, ErrorBound, Frame, Lift, Mask, frame_from_support
 from .._solvers import Region, SolverArgs, lift_constraints
 
 T = TypeVar("T")
@@ -190,6 +190,13 @@ class QueryHooks(ABC):
         """A ray of the set that rises along the direction, or any ray for None. None if there is none."""
         return None
 
+    def _dwarfs(self, sizes: Array | float) -> bool:
+        """Whether the set is unbounded, or far wider than these sizes on some axis.
+
+        A solver then resolves too little of it, so the part that matters is cut out, or its rows are used as given.
+        """
+        return not self._bounded() or bool((self._frame().scale > FAR_WIDER * sizes).any())
+
     # Shortcuts from the data as given. The first two take a set that may be empty. None leaves the question open.
 
     def _certified_membership(self, x: Array) -> bool | None:
@@ -298,4 +305,7 @@ class QueryHooks(ABC):
 
     def _support_lift(self) -> Lift:
         """The lift whose dual is the support function. Its G may be a SciPy sparse matrix."""
+        rows = self._known_halfspaces() if self._polyhedral and self._bounded() and self._dwarfs(FAR_WIDER) else None
+        if rows is not None:
+            return Rows.of(*rows).as_lift()
         return self._region().lift if self._has_lift else self._lift()

@@ -10,7 +10,7 @@ import numpy as np
 
 from cvxset_core import BaseSet
 from cvxset_core._enumeration import local_support
-from cvxset_core._numerics import EPS, FAR_WIDER, Array, row_norms
+from cvxset_core._numerics import EPS, Array, row_norms
 from cvxset_core._runtime import undecided
 
 from .._ellipsoid import Ellipsoid
@@ -27,7 +27,7 @@ _DIGITS = 9
 
 def _neighbourhood_for(outer: Ellipsoid, inner: BaseSet, tol: float) -> Neighbourhood:
     """The points within the largest tolerance that any point of ``inner`` has."""
-    if outer._frame().scale.max(initial=0.0) <= FAR_WIDER:
+    if not outer._dwarfs(1.0):
         return outer._neighbourhood(tol)
     return outer._neighbourhood(tol, np.abs(inner._bounds()).max(axis=0))
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvxset_core._halfspaces import LEAST_ANGLE, Simplex, Step, Tableau
-from cvxset_core._numerics import COEFFICIENT, PREDICATE, Array, Mask
+from cvxset_core._halfspaces import Simplex, Step, Tableau
+from cvxset_core._numerics import COEFFICIENT, PREDICATE, STRUCTURE, Array, Mask
 
 
 def inner_point(points: Array, rays: Array) -> Array:
@@ -78,7 +78,7 @@ def facet_rows(program: Simplex) -> Mask:
             continue
         kept[i] = pending[i] = beyond = False
         visited = []
-        for at, ray in program.climb(A[i], np.diag(LEAST_ANGLE * np.abs(A[i])), inside, kept):
+        for at, ray in program.climb(A[i], np.diag(STRUCTURE * np.abs(A[i])), inside, kept):
             visited += [at] * bool(at.excess[i] <= 0)
             beyond = ray is not None or at.excess[i] > 0
             if beyond:

@@ -80,6 +80,8 @@ def nearest_by_generators(first: Simplex, second: Simplex | Array) -> tuple[Arra
         terms = np.tensordot(weights, np.abs(pairs), 1)
         x, y = cleared(np.tensordot(weights, pairs, 1), ROUNDING * terms)
         gap, error = x - y, share * terms.sum(axis=0)
+        if share > ROUNDING:  # least squares is only as accurate as its largest number
+            error += ROUNDING * max(terms.max(), np.abs(pairs[is_point]).max())
         pair, finite = generator(gap, error)
         step = pair[0] - pair[1] - finite * gap
         if finite and -(gap @ step) <= error @ (np.abs(step) + np.abs(gap)):

@@ -11,6 +11,7 @@ from cvxset_core._halfspaces import Interior, Rows
 from cvxset_core._numerics import (
     EPS,
     EXACT,
+    FAR_WIDER,
     PREDICATE,
     SIZE_LIMIT,
     Array,
@@ -59,6 +60,9 @@ class Box(HRep):
 
     def _bounded(self) -> bool:
         return True
+
+    def _dwarfs(self, sizes: Array | float) -> bool:
+        return bool((self.ub - self.lb > FAR_WIDER * sizes).any())
 
     def rank(self) -> int:
         return int(np.count_nonzero(self.lb < self.ub))

@@ -9,9 +9,9 @@ from typing import Any, Callable, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
-from cvxset_core import EmptySetError, NumericalError, UnboundedSetError
+from cvxset_core import EmptySetError, Lift, NumericalError, UnboundedSetError
 from cvxset_core._halfspaces import Rows
-from cvxset_core._numerics import PREDICATE, SIZE_LIMIT, Array, ErrorBound, Mask, capped_lengths, row_norms
+from cvxset_core._numerics import FAR_WIDER, PREDICATE, SIZE_LIMIT, Array, ErrorBound, Mask, capped_lengths, row_norms
 from cvxset_core._sets import QueryHooks
 from cvxset_core._solvers import first_proved, mapped, repeated
 
@@ -160,14 +160,21 @@ class Description(QueryHooks):
 
     def frameless(self) -> Unbounded:
         """The answers from the rows of a set that is not empty. They need no frame, and suit any size."""
-        found = self._cached("frameless", lambda: Unbounded.of(self.any_rows()))
+        found = self._cached("frameless", lambda: Unbounded.of(self.any_rows(), not self.is_sparse and self._bounded()))
         if found is None:
             raise NumericalError("The simplex method found no point of a set that is not empty")
         return found
 
     def is_vast(self) -> bool:
-        """Whether a set that is not empty is unbounded, or so large that its frame may not resolve one unit."""
-        return not self._bounded() or (not self.is_large and bool((self._frame().scale * PREDICATE > 1).any()))
+        """Whether a set that is not empty is answered for by `frameless`, as its frame may not resolve one unit."""
+        return not self._bounded() or (not self.is_large and self._dwarfs(FAR_WIDER))
+
+    def _support_lift(self) -> Lift:
+        return (
+            self.any_rows().as_lift()
+            if self._bounded() and self.is_vast() and self.has_cheap_rows()
+            else self._region().lift
+        )
 
     def rank(self) -> int:
         """The dimension of the affine hull of a set that is not empty."""

@@ -6,10 +6,22 @@ from contextlib import suppress
 
 import numpy as np
 
-from cvxset_core import Lift, NumericalError, UnboundedSetError
+from cvxset_core import Lift, NumericalError
 from cvxset_core._enumeration import Hull, convex_hull, upper_bound
-from cvxset_core._halfspaces import Interior, Rows, interior, irredundant
-from cvxset_core._numerics import PREDICATE, SIZE_LIMIT, SOLUTION, STRUCTURE, Array, ErrorBound, Frame, Indices, Mask
+from cvxset_core._halfspaces import Interior, Rows, irredundant
+from cvxset_core._numerics import (
+    FAR_WIDER,
+    PREDICATE,
+    SIZE_LIMIT,
+    SOLUTION,
+    STAND_IN,
+    STRUCTURE,
+    Array,
+    ErrorBound,
+    Frame,
+    Indices,
+    Mask,
+)
 from cvxset_core._sets import once
 from cvxset_core._solvers import RowProjector
 
@@ -31,6 +43,7 @@ from .._algorithms import (
     require_exact_vertices,
     within_rows,
 )
+from ._analysis import analysed, with_a_ray
 from ._description import LOW_RANK, Description, checked, empty_error
 from ._unbounded import Unbounded, nearest_pair_of
 
@@ -189,16 +202,23 @@ class HRep(Description):
 
     def _support(self, eta: Array) -> tuple[Array, Array]:
         programs = self._cache.get("programs")
-        if programs is not None and len(eta) == 1 and programs.is_small and "vertices" not in self._cache:
+        quick = programs is not None and programs.is_small and not self._cache.get("vast")
+        if programs is not None and quick and len(eta) == 1 and "vertices" not in self._cache:
             vector = programs.by_active_set(eta[0])
             if vector is not None:
                 return eta.dot(vector), vector[None]
         if "span" in self._cache:  # the generators that the rows were found from
             return self._cache["span"].support(eta)  # type: ignore[no-any-return]
-        known = self._cache["vertices"] if "vertices" in self._cache else self._known_vertices()
+        known = self._known_vertices()
         unbounded = self._unbounded() if known is None else None
         if unbounded is not None:
             return unbounded.support(eta)
+        if known is None and self._cached("vast", self.is_vast):
+            with suppress(NumericalError):
+                values, vectors = self.frameless().support(eta)
+                if np.isfinite(values).all():
+                    return values, vectors
+        known = self._cache.get("vertices", known)
         if known is None and not self._frame().rank:
             known = self._all_vertices()
         if known is not None and len(known) <= 64 * len(self.source.b):
@@ -225,7 +245,8 @@ class HRep(Description):
         if not self._bounded():
             return self.frameless().lift()
         frame, A, b, _ = self._inside()
-        return Lift.create(frame.basis, frame.center, A=A, row_upper=b)
+        near = b <= FAR_WIDER * len(b)  # in its frame, a set lies within about as many units as it has rows
+        return Lift.create(frame.basis, frame.center, A=A[near], row_upper=b[near])
 
     def exact_vertices(self, limit: int) -> Array:
         return np.asarray(cddlib.exact_vertices(*self.source.split(), limit))
@@ -248,21 +269,22 @@ class HRep(Description):
         """The corners and the rows that are sides, if the set is a plain polygon."""
         if self.dim != 2 or self.source.equal.any():
             return None
-        return self._cached("polygon", lambda: polygon_of_rows(self.source.A, self.source.b, self.source.error))
+
+        def find() -> tuple[Array, Indices] | None:
+            found = polygon_of_rows(self.source.A, self.source.b, self.source.error)
+            return None if found is None or np.ptp(found[0], axis=0).max() > FAR_WIDER**2 else found
+
+        return self._cached("polygon", find)
 
     def _analysis(self) -> Interior | Unbounded | None:
         """The interior of a bounded set, what stands for an unbounded one, or None for an empty one."""
         return self._cached("interior", self._find_interior)
 
     def _find_interior(self) -> Interior | Unbounded | None:
-        polygon, spanned = self._polygon(), "span" in self._cache
-        with suppress(UnboundedSetError):
-            if not spanned:
-                return interior(self.source, None if polygon is None else polygon[0].mean(axis=0))
-        found = Unbounded.of(self.source)
-        if spanned if found is None else found.ray(None) is None:
-            raise NumericalError("The set has neither a ray nor a bounding box: its rows are too nearly parallel")
-        return found
+        polygon = self._polygon()
+        if "span" in self._cache:
+            return with_a_ray(self.source, has_point=True)
+        return analysed(self.source, None if polygon is None else polygon[0].mean(axis=0))
 
     def _bounded_interior(self) -> Interior | None:
         """The interior of a bounded set, or None if it is empty. Raises UnboundedSetError."""
@@ -328,6 +350,10 @@ class HRep(Description):
             return unbounded.facets()
         if self._bounded_interior() is None:
             return Rows.impossible(self.dim)
+        # A vast frame would lose a cut of about one unit. Whole numbers have a proof of their own below.
+        if self._dwarfs(STAND_IN / FAR_WIDER / 10) and not is_integral(self.source.A, self.source.b):
+            with suppress(NumericalError):
+                return self.frameless().facets()
         frame, A, b, kept = inside = self._inside()
         if not frame.rank:
             return box_rows(self._all_vertices()[0], self._all_vertices()[0]).dense().carrying(frame.rounding)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -44,9 +45,9 @@ class Unbounded:
         self.rows, self.program, self._box = rows, program, box_bounds(rows)
 
     @staticmethod
-    def of(rows: Rows) -> Unbounded | None:
-        """None if the set is empty."""
-        rows = rows._replace(A=without_residue(rows.A, columns=True))
+    def of(rows: Rows, bounded: bool = False) -> Unbounded | None:
+        """None if the set is empty. Unless it is ``bounded``, rows lose residue, which would make two meet far out."""
+        rows = rows if bounded else rows._replace(A=without_residue(rows.A, columns=True))
         if rows.error.any() and np.count_nonzero(rows.equal) > 1:
             # A computed plane may be tilted by its error. Whether it cuts a nearly parallel one is left to the set.
             numbers, weak = np.flatnonzero(rows.equal), rows.equal.copy()
@@ -120,9 +121,9 @@ class Unbounded:
         return found[:-1], 0.0 if flat else float(found[-1])
 
     def lift(self) -> Lift:
-        """The rows as seen from a vertex, in the user's units."""
-        A, b, equal, _ = self.tidy_rows().about(self.vertex).normalized()
-        return Lift.create(np.eye(self.rows.dim), self.vertex, A=A, row_lower=np.where(equal, b, -np.inf), row_upper=b)
+        """The rows as seen from a point among the vertices."""
+        origin = nearest_corner(self.hull.vertices)
+        return replace(self.tidy_rows().about(origin).as_lift(), c=origin)
 
 
 def nearest_pair_of(first: Unbounded, second: Unbounded | Array, p: float) -> tuple[Array, Array]:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Callable
 
 import numpy as np
 
-from cvxset_core import LimitError, UnboundedSetError
+from cvxset_core import LimitError, NumericalError, UnboundedSetError
 from cvxset_core._enumeration import grow_hull
-from cvxset_core._halfspaces import LEAST_ANGLE, Rows, eliminate, feasible_region, new_rows
+from cvxset_core._halfspaces import Rows, eliminate, feasible_region, new_rows
 from cvxset_core._numerics import (
     EXACT,
     PREDICATE,
@@ -48,6 +49,7 @@ from .._descriptions import (
     from_generators,
     from_rows,
 )
+from ._checks import require_support
 from ._unbounded_images import GROWTH_RANK, next_to_eliminate, unbounded_image
 
 _PARALLEL = 1e-4  # rows that are no more parallel than this are not worth a closer look
@@ -184,7 +186,7 @@ def _bounded_shadow(P: SparseHRep, M: Array) -> Description | None:
 def image_of_rays(rays: Array, M: Array) -> Array:
     """The images of computed rays, without what is only their error, which would be a ray of its own."""
     rays, M = without_residue(rays, columns=True), without_residue(M, columns=True)
-    return flushed(rays @ M.T, np.abs(rays) @ np.abs(M).T, LEAST_ANGLE / 10)
+    return flushed(rays @ M.T, np.abs(rays) @ np.abs(M).T, STRUCTURE / 100)
 
 
 def _injective_image(P: Description, rows: Rows, M: Array) -> Rows | None:
@@ -234,7 +236,10 @@ def shadow(P: Description, M: Array, support: Support) -> Description:
     if frame.rank > LOW_RANK and (lost <= 1 or frame.rank > GROWTH_RANK):
         if lost > 1 and P.has_cheap_points():
             return VRep(*_image_of_points(P, P.any_points(), M)).pruned()
-        return _eliminated(P, M, frame)
+        with suppress(NumericalError):
+            image = _eliminated(P, M, frame)
+            require_support(image, image_support)
+            return image
     return grown(image_support, frame)
 
 
@@ -250,7 +255,7 @@ def _eliminated(P: Description, M: Array, frame: Frame) -> Description:
 
     A, b, _, _ = eliminate(rows, rows.dim - frame.rank, next_to_eliminate, prune, level=STRUCTURE)
     A = A @ frame.inverse
-    A, b = unit_rows(flushed(A, row_norms(A * frame.scale)[:, None] / frame.scale, LEAST_ANGLE / 10), b)
+    A, b = unit_rows(flushed(A, row_norms(A * frame.scale)[:, None] / frame.scale, STRUCTURE / 100), b)
     b = cleared(b + A @ (M @ source.center), np.abs(A) @ frame.rounding)
     return from_rows(Rows.of(A, b, *hull_equalities(frame)).carrying(frame.error.radii))
 

@@ -9,16 +9,16 @@ import numpy as np
 
 from cvxset_core import LimitError, NumericalError
 from cvxset_core._halfspaces import Rows, axis_units, eliminate
-from cvxset_core._numerics import COEFFICIENT, PREDICATE, SIZE_LIMIT, Array, Mask, Support, without_residue
+from cvxset_core._numerics import COEFFICIENT, PREDICATE, SIZE_LIMIT, Array, Mask, without_residue
 
 from .._algorithms import Fewest, Highest, Span, facets_of_span, grown_facets, point_errors
-from .._descriptions import LOW_RANK, Description, HRep, SparseHRep, Unbounded, VRep, from_rows, from_span
+from .._descriptions import LOW_RANK, Description, SparseHRep, Unbounded, VRep, from_rows, from_span
+from ._checks import require_support
 
 #: Above this rank a hull grown from support queries has too many vertices or facets to be the cheaper route.
 GROWTH_RANK = 6
 
 _MOST_COMBINATIONS = SIZE_LIMIT // 10  # each may cost a linear program
-_PROBES = 4
 
 
 def next_to_eliminate(rising: Mask, falling: Mask) -> int:
@@ -127,17 +127,3 @@ def unbounded_image(P: Description, M: Array) -> Description:
         except (LimitError, NumericalError) as error:
             failures.append(error)
     raise failures[0]
-
-
-def require_support(P: Description, support: Support) -> None:
-    """Raise NumericalError unless a result has this support function, on some of its rows and between them."""
-    rng, A = np.random.default_rng(0), P.any_rows().inequalities()[0] if isinstance(P, HRep) else np.eye(P.dim)
-    A = A[rng.permutation(len(A))]
-    mixes = rng.exponential(size=(_PROBES, len(A))) ** _PROBES / (np.abs(A) @ axis_units(A)) @ A
-    eta = np.vstack([A[:_PROBES], mixes, -A[:1]])
-    (ours, X), (theirs, Y) = (P.frameless().support if isinstance(P, HRep) else P._support)(eta), support(eta)
-    finite = theirs < np.inf
-    sizes = np.abs(np.vstack([X[finite], Y[finite]])).max(axis=0, initial=0.0)
-    allowed = np.abs(eta[finite]) @ (PREDICATE * sizes + 100 * P.error().radii)
-    if (finite != (ours < np.inf)).any() or (np.abs(ours[finite] - theirs[finite]) > allowed).any():
-        raise NumericalError("The image of an unbounded set failed its check: its rows are too nearly parallel")
