@@ -33,10 +33,9 @@ def test_the_facets_stay_and_nothing_else(n, way):
     assert irredundant(rows, frame, few=way == "by screening").tolist() == facets.tolist()
 
 
-@pytest.mark.parametrize("frame", [None, frame_of_cube(2)], ids=["as given", "in a frame"])
-def test_the_facets_of_an_unbounded_set(frame):
+def test_the_facets_of_an_unbounded_set():
     rows = Rows.of(np.array([[1.0, 0], [1, 1], [0, 1], [2, 1], [1, 0]]), np.array([1, 1.5, 1, 3, 2])).normalized()
-    assert irredundant(rows, frame, bounded=False).tolist() == [0, 1, 2]
+    assert irredundant(rows).tolist() == [0, 1, 2]
 
 
 @pytest.mark.parametrize("n", [3, 8])

@@ -20,7 +20,7 @@ _HULL_RANK = 6  # above this dimension a hull takes one LP a row, and proofs are
 _FIRST_GROUP, _DOUBLINGS = 16, 11
 
 
-def irredundant(rows: Rows, frame: Frame | None = None, bounded: bool = True, few: bool = False) -> Indices:
+def irredundant(rows: Rows, frame: Frame | None = None, few: bool = False) -> Indices:
     """The numbers, in increasing order, of inequalities that describe the same set with none to spare.
 
     Parameters
@@ -30,16 +30,12 @@ def irredundant(rows: Rows, frame: Frame | None = None, bounded: bool = True, fe
     frame : Frame, optional
         The frame whose local coordinates the rows are in, so that b > 0. A row is then redundant to the frame's
         resolution, and otherwise to a share of its own distance from the origin.
-    bounded : bool, optional
-        False if ``frame`` is a partial one.
     few : bool, optional
         Whether most rows are likely to be redundant, which changes only the time.
     """
     if frame is None:
         return np.flatnonzero(_by_screening(rows) if few else essential(rows))
     polar_points = rows.A / rows.b[:, None]
-    if not bounded:
-        return _by_hull_with_origin(polar_points, frame.local_rounding)
     if rows.dim > _HULL_RANK and has_compiled_nnls():
         return _by_proofs(rows.normalized(), polar_points, PLANE_MARGIN * frame.resolution)
     return np.sort(extreme_points(polar_points, frame.resolution))
@@ -59,14 +55,6 @@ def _by_proofs(rows: Rows, polar_points: Array, tol: float) -> Indices:
             facet = farthest_vertices(polar_points, way_out[None], tol / 2)[0]
             kept[i if kept[facet] else facet] = True
     return np.flatnonzero(kept)
-
-
-def _by_hull_with_origin(polar_points: Array, rounding: float) -> Indices:
-    """The polar of an unbounded set holds the origin on its boundary, and so needs a frame of its own."""
-    points = np.vstack([polar_points, np.zeros(polar_points.shape[1])])
-    frame = Frame.of_points(points, rounding * np.abs(points).max(axis=0))
-    found = np.sort(extreme_points(frame.to_local(points), frame.resolution)) if frame.rank else np.zeros(1, np.intp)
-    return found[found < len(polar_points)]
 
 
 def _by_screening(rows: Rows) -> Mask:

@@ -110,7 +110,8 @@ class Queries(Representation):
         time_limit : float, optional
             Seconds allowed for a set.
         tol : float, optional
-            How far outside still counts as inside, as a share of this set's extent on each axis.
+            How far outside still counts as inside, as a share of this set's extent on each axis. At the default, the
+            extent counts up to twice the point's coordinate, or two units, so a far limit does not loosen a near one.
 
         Returns
         -------
@@ -162,7 +163,7 @@ class Queries(Representation):
     def intersects(self, Y: ConvexSet, *, tol: float = PREDICATE) -> bool:
         """Whether this set and the set Y have a point in common. Sets that touch do.
 
-        Exact to ``tol`` times the larger extent on each axis. It costs one LP or cone program.
+        Exact to ``tol`` times the larger extent on each axis, capped as in `contains`. It costs one LP or cone program.
 
         Examples
         --------

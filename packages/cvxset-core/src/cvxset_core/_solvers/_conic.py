@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import NumericalError, UnboundedSetError
-from .._numerics import SOLVER, Array, Triplets
+from .._numerics import PREDICATE, SOLVER, Array, Triplets
 from .._runtime import require, seconds_left
 
 
@@ -32,6 +32,14 @@ def single_thread() -> dict[str, int]:
     return {"max_threads": 1} if hasattr(require("clarabel").DefaultSettings, "max_threads") else {}
 
 
+def is_optimal(cost: Array, A: Any, b: Array, x: Array, slacks: Array, duals: Array) -> bool:
+    """Whether x, with slacks and multipliers from their cones, meets the primal and dual equations with no gap."""
+    magnitudes = abs(A)
+    misses = A @ x + slacks - b, A.T @ duals + cost, np.array([cost @ x + b @ duals])
+    terms = magnitudes @ np.abs(x) + np.abs(b), magnitudes.T @ np.abs(duals) + np.abs(cost), np.abs(cost * x)
+    return all(np.abs(miss).max(initial=0.0) <= PREDICATE * size.max(initial=1.0) for miss, size in zip(misses, terms))
+
+
 def solve_conic(cost: Array, A: Any, b: Array, zero: int, nonneg: int, socs: Sequence[int] = ()) -> Array | None:
     """Minimise cost @ x with b - A x in the product of a zero cone, an orthant and second-order cones of these sizes.
 
@@ -49,7 +57,10 @@ def solve_conic(cost: Array, A: Any, b: Array, zero: int, nonneg: int, socs: Seq
         solution = clarabel.DefaultSolver(quadratic, np.array(cost), matrix, np.array(b), cones, settings).solve()
         status = str(solution.status)
         if status in ("Solved", "AlmostSolved"):
-            return np.array(solution.x)
+            x = np.array(solution.x)
+            if is_optimal(cost, matrix, b, x, np.array(solution.s), np.array(solution.z)):
+                return x
+            status = "an optimum that failed its check"
         if status == "PrimalInfeasible":
             return None
         if status == "DualInfeasible":

@@ -203,11 +203,9 @@ class SparseProgram:
             best = None
         if best is not None:
             u, duals = np.clip(best.x, self.region.lower, self.region.upper), best.duals
-            for rounding in (0.0, 10 * SOLUTION, 10 * SOLUTION * np.abs(u).max()):
-                point = np.where(np.abs(u) > rounding, u, 0.0)
-                count = _tight_count(self.region, cost, point, duals)
-                if count is not None:
-                    return self.origin + self.unit * point, count >= len(u)
+            count = _tight_count(self.region, cost, u, duals)
+            if count is not None:
+                return self.origin + self.unit * u, count >= len(u)
         return None, False
 
     def nearest(self, other: Lift, p: float, weights: Array | None = None) -> tuple[Array, Array]:
