@@ -12,4 +12,5 @@ from ._margin import chebyshev_ball, largest_margin
 from ._rays import find_ray
 from ._redundancy import irredundant
 from ._rows import Rows, Split, new_rows
+from ._sensitivity import warn_if_sensitive, warn_of_imprecision
 from ._units import FAR, axis_lengths, balanced_units, spans_scales

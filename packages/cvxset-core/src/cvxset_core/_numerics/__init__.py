@@ -22,6 +22,7 @@ from ._linalg import (
 )
 from ._rounding import (
     EXACT,
+    LIKELY,
     ErrorBound,
     cancellation,
     capped_error,

@@ -13,6 +13,9 @@ import numpy as np
 from ._arrays import Array, Mask
 from ._tolerances import EPS, NEGLIGIBLE_AXIS, PREDICATE, RESIDUE, ROUNDING, SOLUTION
 
+#: A bound has a wide margin. The error itself is likely to be within this share of it.
+LIKELY = 0.25
+
 _MOST_CORRELATED = 32  # above this dimension only the diagonal is kept
 _MOST_GROWTH = 1e3  # of a diagonal bound in one map, beside what that map has lost
 _LARGEST = 1e140  # so that its square is finite

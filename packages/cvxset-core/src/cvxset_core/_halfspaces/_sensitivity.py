@@ -1,0 +1,36 @@
+"""How far the error of some rows can move the set that they bound, which is far where they meet at a shallow angle."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+
+from .._errors import NumericalError, PrecisionWarning
+from .._numerics import LIKELY, PREDICATE, Array, own_rounding
+from .._runtime import warn
+from .._solvers import LinearProgram
+
+
+def warn_of_imprecision(share: float) -> None:
+    """Say that a set is known only to this share of its size."""
+    warn(
+        f"Rounding error may have moved this set's boundary by {min(share, 1.0):.0e} of its size, which is more than "
+        "the tolerance. It is small or sharp for the size of the numbers that made it. Move the origin near the sets",
+        PrecisionWarning,
+    )
+
+
+def warn_if_sensitive(region: LinearProgram, G: Array, c: Array, errors: Array) -> None:
+    """Warn if these errors in the rows of a bounded region move its image G ξ + c by more than the tolerance.
+
+    The multipliers of a support query are the rates at which its value follows the rows.
+    """
+    with suppress(NumericalError):
+        found = [(cost, region.optimum(cost)) for cost in np.vstack([G, -G])]
+        extent = np.reshape([cost @ best.x for cost, best in found], (2, -1)).sum(axis=0)
+        moves = LIKELY * np.reshape([np.abs(best.duals) @ errors for _, best in found], (2, -1)).max(axis=0)
+        rounding = own_rounding(c + G @ found[0][1].x, np.abs(extent))
+        unresolved = (extent > np.maximum(moves, rounding)) & (moves > PREDICATE * extent + rounding)
+        if unresolved.any():
+            warn_of_imprecision(float((moves[unresolved] / extent[unresolved]).max()))
