@@ -86,7 +86,7 @@ def intersection(X: ConstrainedZonotope, P: Polytope, R: Array | None = None) ->
         return _rules.intersection(X, _converted(P), R)
     rows = P._description.any_rows()
     rows = rows if R is None else rows.preimage(R)
-    return X._of(empty(X.dim) if X._known_empty() else cut(X._data, *rows.split(), rows.split_error()))
+    return X._of(empty(X.dim) if X._known_empty() else cut(X._stated, *rows.split(), rows.split_error()))
 
 
 def preimage_within(P: Polytope, X: ConstrainedZonotope, R: Array) -> BaseSet:

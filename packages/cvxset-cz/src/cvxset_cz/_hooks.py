@@ -41,8 +41,10 @@ from ._algebra import (
     cut,
     empty,
     inequality_form,
+    loosened,
     of_norm_ball,
     of_support,
+    on_least_face,
     plain_halfspaces,
     plain_vertices,
     stacked,
@@ -78,8 +80,8 @@ _DEEP = 1e-3  # a latent vector this far from every bound gives a point that is 
 
 def subtrahend(Y: BaseSet) -> Subtrahend:
     """A non-empty set as the least-squares difference takes it. A zonotope needs no support queries."""
-    if isinstance(Y, Hooks) and not len(Y._data.b):
-        G, c = Y._data[:2]
+    if isinstance(Y, Hooks) and not len(Y._stated.b):
+        G, c = Y._stated[:2]
         return Y._cached("subtrahend", lambda: of_norm_ball(G, c, np.inf, Y._carried()))
     return of_support(Y._frame(), Y._support)._replace(error=Y._carried())
 
@@ -96,7 +98,8 @@ class Hooks(BaseSet):
 
     kind: ClassVar[str] = "cz"
     _polyhedral: ClassVar[bool] = True
-    _data: CGRep
+    #: The data that closed forms make and take. Its equalities may have errors.
+    _stated: CGRep
     #: For a set from `control_invariant_set`, how its latent vector follows a move of the state in closed loop (N, n).
     _response: Array | None = None
 
@@ -105,13 +108,19 @@ class Hooks(BaseSet):
         """The set with this data, which is neither checked nor copied."""
         result = cls.__new__(cls)
         BaseSet.__init__(result)
-        result._data = data
+        result._stated = data
         return result
 
     @property
     def dim(self) -> int:
         """The dimension of the space that holds the set."""
-        return len(self._data.c)
+        return len(self._stated.c)
+
+    @property
+    def _data(self) -> CGRep:
+        """The data that queries take, whose equalities hold exactly."""
+        X = self._stated
+        return X if X.b_error is None else self._cached("settled", lambda: on_least_face(X) or loosened(X))
 
     def _conditioned(self) -> Conditioned:
         return self._cached("conditioned", lambda: conditioned(self._data))
@@ -148,45 +157,52 @@ class Hooks(BaseSet):
         return X
 
     def _lift(self) -> Lift:
-        G, c, A, b, _ = self._solved
+        G, c, A, b = self._solved[:4]
         return Lift.create(G, c, -1.0, 1.0, A, b, b)
 
     def _fields(self) -> dict[str, Any]:
-        fields, error = dict(zip(("G", "c", "Ae", "be"), self._data)), self._data.error.radii
-        return {**fields, "rounding": error} if error.any() else fields
+        X = self._stated
+        errors = {"rounding": X.error.radii, "be_rounding": X.row_errors}
+        return {**dict(zip(("G", "c", "Ae", "be"), X)), **{name: e for name, e in errors.items() if e.any()}}
 
     def _carried(self) -> ErrorBound:
         return self._data.error
 
     def _with_error(self: Self, error: Array) -> Self:
-        return self._derived(self._of(self._data._replace(error=self._data.error.plus(ErrorBound.of(error)))))
+        return self._derived(self._of(self._stated._replace(error=self._stated.error.plus(ErrorBound.of(error)))))
 
     def _error_left(self) -> ErrorBound:
         """The bound for data that was solved for, whose generators no longer show how large the set's once were."""
         return self._data.error.at_least(SOLUTION * self._data.radii)
 
     def _plain_state(self, state: dict[str, Any]) -> dict[str, Any]:
-        return {**state, "_data": {**self._fields(), "Ae": tuple(self._data.A), "rounding": self._data.error.squares}}
+        state = dict(state)
+        X = state.pop("_stated")
+        return {**state, "_data": {**self._fields(), "Ae": tuple(X.A), "rounding": X.error.squares}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        data = state["_data"]
+        state = dict(state)
+        data = state.pop("_data" if "_data" in state else "_stated")
         if isinstance(data, dict):
-            data = CGRep(data["G"], data["c"], Triplets(*data["Ae"]), data["be"], ErrorBound(data["rounding"]))
-        super().__setstate__({**state, "_data": data})
+            errors = ErrorBound(data["rounding"]), data.get("be_rounding")
+            data = CGRep(data["G"], data["c"], Triplets(*data["Ae"]), data["be"], *errors)
+        super().__setstate__({**state, "_stated": data})
 
     def _known_empty(self) -> bool:
-        return len(self._data.b) > 0 and (self._cache.get("empty", False) or self._data.plainly_empty)
+        return len(self._stated.b) > 0 and (self._cache.get("empty", False) or self._stated.plainly_empty)
 
     def _empty(self) -> bool:
-        return len(self._data.b) > 0 and self._find_empty()
+        return len(self._stated.b) > 0 and self._find_empty()
 
     @once("empty")
     def _find_empty(self) -> bool:
-        X = self._data
+        X = self._stated
         if X.plainly_empty:
             return True
         if not X.b.any():  # then ξ = 0 is feasible
             return False
+        if X.b_error is not None:
+            return self._derived(self._of(loosened(X)))._empty() and on_least_face(X) is None
         small = self._small()
         if small is not None and small.has_point():
             return False
@@ -213,13 +229,13 @@ class Hooks(BaseSet):
         return self._cached(f"large {name}", lambda: InteriorPointProgram(matrix()))
 
     def _affine_map(self: Self, M: Array, v: Array) -> Self:
-        return self._of(empty(len(M)) if self._known_empty() else affine_map(M, self._data, v))
+        return self._of(empty(len(M)) if self._known_empty() else affine_map(M, self._stated, v))
 
     def _translate(self: Self, v: Array) -> Self:
-        return self._of(empty(self.dim) if self._known_empty() else cgrep.translated(self._data, v))
+        return self._of(empty(self.dim) if self._known_empty() else cgrep.translated(self._stated, v))
 
     def _cut(self: Self, rows: Rows) -> Self:
-        return self._of(empty(self.dim) if self._known_empty() else cut(self._data, *rows.dense().split()))
+        return self._of(empty(self.dim) if self._known_empty() else cut(self._stated, *rows.dense().split()))
 
     def _support(self, eta: Array) -> tuple[Array, Array]:
         X = self._data

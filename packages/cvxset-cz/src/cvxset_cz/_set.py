@@ -106,23 +106,23 @@ class ConstrainedZonotope(Hooks):
         given = {"G": G, "c": c, "Ae": Ae, "be": be, "polytope": polytope, "lb": lb, "ub": ub, "h": h, "dim": dim}
         form = checks.form("ConstrainedZonotope", given, [*_FORMS, ("dim",), ()])
         if polytope is not None:
-            self._data = _conversion("ConstrainedZonotope(polytope=...)", "polytope")(polytope)
+            self._stated = _conversion("ConstrainedZonotope(polytope=...)", "polytope")(polytope)
             polytope._derived(self)
         elif h is not None:
             lower, upper = _bounds(None, None, c, h)
             widths = np.broadcast_to(checks.vector("h", h), lower.shape)  # exact, however far c is from the origin
-            self._data = cgrep.zonotope(np.diag(widths)[:, widths > 0], checks.vector("c", c) + 0 * upper)
+            self._stated = cgrep.zonotope(np.diag(widths)[:, widths > 0], checks.vector("c", c) + 0 * upper)
         elif form == ("lb", "ub"):
-            self._data = cgrep.box(*_bounds(lb, ub, None, None))
+            self._stated = cgrep.box(*_bounds(lb, ub, None, None))
         elif c is not None:
-            self._data = checked(G, c, Ae, be)
+            self._stated = checked(G, c, Ae, be)
         else:
-            self._data = cgrep.empty(0 if dim is None else checks.count("dim", dim))
+            self._stated = cgrep.empty(0 if dim is None else checks.count("dim", dim))
         if polytope is None:
             warn_of_stand_in(self._stand_in())
 
     def _stand_in(self, *operands: Any) -> str | None:
-        return stand_in_of(self._data, [getattr(S, "_data", S) for S in operands])
+        return stand_in_of(self._stated, [getattr(S, "_stated", S) for S in operands])
 
     if TYPE_CHECKING:
 
@@ -131,38 +131,38 @@ class ConstrainedZonotope(Hooks):
     @property
     def G(self) -> Array:
         """The generators, (n, N)."""
-        return checks.frozen(self._data.G).view()
+        return checks.frozen(self._stated.G).view()
 
     @property
     def c(self) -> Array:
         """The image (n,) of ξ = 0. With equalities it need not lie in the set."""
-        return checks.frozen(self._data.c).view()
+        return checks.frozen(self._stated.c).view()
 
     @property
     def Ae(self) -> Array:
         """The matrix (m, N) of the equalities on ξ. It is made dense on each request."""
-        return checks.frozen(self._data.A.dense())
+        return checks.frozen(self._stated.A.dense())
 
     @property
     def be(self) -> Array:
         """The right-hand side (m,) of the equalities on ξ."""
-        return checks.frozen(self._data.b).view()
+        return checks.frozen(self._stated.b).view()
 
     @property
     def He(self) -> Array:
         """The matrix [Ae be], (m, N + 1)."""
-        X = self._data
+        X = self._stated
         return checks.frozen(np.column_stack([X.A.dense(), X.b]))
 
     @property
     def latent_dim(self) -> int:
         """N, the number of generators."""
-        return int(self._data.G.shape[1])
+        return int(self._stated.G.shape[1])
 
     @property
     def n_equalities(self) -> int:
         """m, the number of equalities."""
-        return len(self._data.b)
+        return len(self._stated.b)
 
     @property
     def is_zonotope(self) -> bool:
@@ -170,7 +170,7 @@ class ConstrainedZonotope(Hooks):
         return not self.n_equalities
 
     def __str__(self) -> str:
-        if len(self._data.A.values) <= _PRINTING_WORK:
+        if len(self._stated.A.values) <= _PRINTING_WORK:
             with suppress(NumericalError):
                 self._empty()
         return f"Constrained Zonotope{' (empty)' if self._known_empty() else ''} in R^{self.dim}"
@@ -268,7 +268,7 @@ class ConstrainedZonotope(Hooks):
         ball = checked(G_S, checks.vector("c_S", c_S, self.dim), None, None, "G_S")
         if self._known_empty():
             return self._derived(self)
-        return self._derived(self._of(inner_difference(self._data, of_norm_ball(ball.G, ball.c, order))))
+        return self._derived(self._of(inner_difference(self._stated, of_norm_ball(ball.G, ball.c, order))))
 
     def intersection_under_inverse_affine_map(self, Y: ConvexSet, R: ArrayLike) -> ConstrainedZonotope:  # type: ignore[override]
         """The set {x in X : R x in Y}, for a set Y in R^m and any matrix R (m, n). Exact, closed form.
@@ -374,7 +374,7 @@ class ConstrainedZonotope(Hooks):
         """
         data = cgrep.empty(self.dim) if self._empty() else self._without_redundancies()
         facts = {key: value for key, value in self._cache.copy().items() if key in ("empty", "frame", "hull")}
-        self._data, self._cache = data, facts
+        self._stated, self._cache = data, facts
 
     def reduce_order(
         self, order: float, method: str = "tight", side: str = "outer", n_equalities: int | None = None
@@ -403,7 +403,7 @@ class ConstrainedZonotope(Hooks):
         >>> small.latent_dim, small.contains(Z), small.volume() < 1.25 * Z.volume()
         (8, True, True)
         """
-        X, order = self._data, checks.positive("order", order)
+        X, order = self._stated, checks.positive("order", order)
         if order < 1:
             raise InputError(f"order must be at least 1, which is one generator a dimension; got {order:g}")
         checks.option("method", method, ("tight", "girard"))
@@ -423,8 +423,9 @@ class ConstrainedZonotope(Hooks):
                     'side="inner" needs a zonotope; got a set with equalities. Use polytopic_inner_approximation()'
                 )
             kept = (count - self.dim + 1) // 2 if n_equalities is None else n_equalities
-            X = reduce_constrained(self._consistent(X) if point is None else X, point, count, kept)
-            X = X._replace(error=self._error_left())
+            source = self if point is None else self._of(X._replace(b_error=None))
+            X = reduce_constrained(source._consistent(source._data) if point is None else X, point, count, kept)
+            X = X._replace(error=source._error_left())
         return self._derived(self._of(X))
 
 

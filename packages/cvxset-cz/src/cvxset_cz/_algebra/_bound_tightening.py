@@ -67,8 +67,8 @@ def tighten_bounds(X: CGRep, R: Array, lower: Array, upper: Array) -> CGRep:
         error = ROUNDING * origin
         low, high, size = propagate_intervals(
             Triplets.assemble((m + len(R), N), [(0, 0, X.A), (m, 0, rows)]),
-            np.concatenate([X.b, lower - at - error]),
-            np.concatenate([X.b, upper - at + error]),
+            np.concatenate([X.b - X.row_errors, lower - at - error]),
+            np.concatenate([X.b + X.row_errors, upper - at + error]),
             np.concatenate([np.zeros(m), origin]),
         )
         size = np.maximum(size, moved)

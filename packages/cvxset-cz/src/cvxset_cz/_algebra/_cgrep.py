@@ -6,25 +6,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvxset_core._numerics import EXACT, ROUNDING, Array, ErrorBound, Triplets, cancellation
+from cvxset_core._numerics import EXACT, ROUNDING, SOLVER, Array, ErrorBound, Triplets, cancellation
+
+#: A solver sees an error from this share of its row's half-width.
+NOTICED = 0.1 * SOLVER
 
 _NO_INDICES, _NO_VALUES = np.empty(0, np.intp), np.empty(0)
 
 
 class CGRep(NamedTuple):
-    """The set {G ξ + c : A ξ = b, ‖ξ‖∞ <= 1} (Scott, Raimondo, Marseglia and Braatz 2016), and its error bound."""
+    """The set {G ξ + c : A ξ = b, ‖ξ‖∞ <= 1} (Scott, Raimondo, Marseglia and Braatz 2016), and its error bounds.
+
+    ``error`` is that of x. ``b_error`` is that of each equality, or None if no solver would see any. Closed forms pass
+    it on, and `on_least_face` or `loosened` removes it before a query.
+    """
 
     G: Array
     c: Array
     A: Triplets
     b: Array
     error: ErrorBound = EXACT
+    b_error: Array | None = None
 
     @property
     def radii(self) -> Array:
         """The half-widths of a box about c that holds the set: the least one if there are no constraints."""
         radii: Array = np.add.reduce(abs(self.G), 1)
         return radii
+
+    @property
+    def row_errors(self) -> Array:
+        """``b_error`` as an array."""
+        return np.zeros(len(self.b)) if self.b_error is None else self.b_error
 
     @property
     def plainly_empty(self) -> bool:
@@ -57,12 +70,12 @@ def affine_map(M: Array, X: CGRep, v: Array | float = 0.0) -> CGRep:
     after = abs(image)
     np.putmask(image, after <= ROUNDING * before, 0.0)
     error = X.error.mapped(M, cancellation(np.add.reduce(before, 1) + abs(v), np.add.reduce(after, 1)))
-    return CGRep(image[:, :-1], image[:, -1], X.A, X.b, error)
+    return CGRep(image[:, :-1], image[:, -1], X.A, X.b, error, X.b_error)
 
 
 def translated(X: CGRep, v: Array, error: ErrorBound = EXACT) -> CGRep:
     """{x + v : x in X}, for a vector that carries this bound."""
-    return CGRep(X.G, X.c + v, X.A, X.b, _error_of_sum(X, v, error))
+    return CGRep(X.G, X.c + v, X.A, X.b, _error_of_sum(X, v, error), X.b_error)
 
 
 def _error_of_sum(X: CGRep, v: Array, error: ErrorBound) -> ErrorBound:
@@ -82,11 +95,17 @@ def joint_constraints(X: CGRep, Y: CGRep) -> tuple[Triplets, Array]:
     return Triplets(rows, cols, np.concatenate([X.A.values, Y.A.values]), (m + p, n + q)), np.concatenate([X.b, Y.b])
 
 
+def joint_errors(X: CGRep, Y: CGRep) -> Array | None:
+    """The errors of the `joint_constraints`."""
+    if X.b_error is None and Y.b_error is None:
+        return None
+    return np.concatenate([X.row_errors, Y.row_errors])
+
+
 def minkowski_sum(X: CGRep, Y: CGRep) -> CGRep:
     """{x + y : x in X, y in Y}."""
-    return CGRep(
-        np.concatenate([X.G, Y.G], axis=1), X.c + Y.c, *joint_constraints(X, Y), _error_of_sum(X, Y.c, Y.error)
-    )
+    G, error = np.concatenate([X.G, Y.G], axis=1), _error_of_sum(X, Y.c, Y.error)
+    return CGRep(G, X.c + Y.c, *joint_constraints(X, Y), error, joint_errors(X, Y))
 
 
 def cartesian_product(X: CGRep, Y: CGRep) -> CGRep:
@@ -94,7 +113,8 @@ def cartesian_product(X: CGRep, Y: CGRep) -> CGRep:
     (n, N), (k, K) = X.G.shape, Y.G.shape
     G = np.zeros((n + k, N + K))
     G[:n, :N], G[n:, N:] = X.G, Y.G
-    return CGRep(G, np.concatenate([X.c, Y.c]), *joint_constraints(X, Y), X.error.beside(n, Y.error, k))
+    error = X.error.beside(n, Y.error, k)
+    return CGRep(G, np.concatenate([X.c, Y.c]), *joint_constraints(X, Y), error, joint_errors(X, Y))
 
 
 def convex_hull(X: CGRep, Y: CGRep) -> CGRep:
@@ -128,7 +148,7 @@ def restricted(X: CGRep, middle: Array | None, radius: Array) -> CGRep:
         bound = np.round(middle)
         for step in (bound, middle - bound):
             c, b = c + X.G @ step, b - X.A.dot(step)
-    return CGRep(X.G * radius, c, X.A.scaled(cols=radius), b, X.error)
+    return CGRep(X.G * radius, c, X.A.scaled(cols=radius), b, X.error, X.b_error)
 
 
 def stacked(X: CGRep) -> Triplets:

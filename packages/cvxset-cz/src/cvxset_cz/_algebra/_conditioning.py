@@ -22,13 +22,18 @@ class Conditioned(NamedTuple):
     rounding: Array
 
 
+def suits_dense_algebra(A: Triplets) -> bool:
+    """Whether the matrix has entries, and few enough for dense factors."""
+    return 0 < A.shape[0] * max(A.shape) <= _MOST_ENTRIES
+
+
 def conditioned(X: CGRep) -> Conditioned:
     """The same set, which is X itself unless that is small and has nearly dependent equalities.
 
     The difference of two such rows is known to few digits, so it gets a slack variable as wide as its rounding error.
     """
     (m, N), same = X.A.shape, Conditioned(X, SOLUTION * X.radii)
-    if m < 2 or not 0 < m * max(m, N) <= _MOST_ENTRIES:
+    if m < 2 or not suits_dense_algebra(X.A):
         return same
     A = X.A.dense()
     lengths = row_norms(A)

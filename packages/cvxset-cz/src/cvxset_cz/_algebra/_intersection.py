@@ -6,9 +6,9 @@ import numpy as np
 
 from cvxset_core._numerics import (
     EPS,
+    LIKELY,
     PREDICATE,
     ROUNDING,
-    SOLVER,
     STRUCTURE,
     Array,
     Triplets,
@@ -22,15 +22,13 @@ from cvxset_core._numerics import (
 )
 
 from ._bound_tightening import FAR_WIDER, tighten_bounds
-from ._cgrep import CGRep, affine_map, empty, joint_constraints
+from ._cgrep import NOTICED, CGRep, affine_map, empty, joint_constraints, joint_errors
 
-_NOTICED = 0.1 * SOLVER  # a solver sees an error from this share of its row's half-width
-_LIKELY = 0.25  # of a bound, which has a wide margin; the rest is left to the test of emptiness
 _TILT = 64 * EPS  # the error of a computed normal
 
 
-def _with_rows(X: CGRep, rows: Array, rhs: Array, slack: Array | None = None) -> CGRep:
-    """X with the constraints |rows @ ξ - rhs| <= slack. Each slack that is not 0 is a new latent variable."""
+def _with_rows(X: CGRep, rows: Array, rhs: Array, error: Array, slack: Array | None = None) -> CGRep:
+    """X with |rows @ ξ - rhs| <= slack, to within ``error``. Each slack that is not 0 is a new latent variable."""
     G, A, (m, N), (i, j) = X.G, X.A, X.A.shape, rows.nonzero()
     parts = [A[:3], (i + m, j, rows[i, j])]
     if slack is not None and slack.any():
@@ -38,7 +36,9 @@ def _with_rows(X: CGRep, rows: Array, rhs: Array, slack: Array | None = None) ->
         parts.append((loose + m, np.arange(N, N + len(loose)), slack[loose]))
         G = np.concatenate([G, np.zeros((len(G), len(loose)))], axis=1)
     i, j, values = map(np.concatenate, zip(*parts))
-    return CGRep(G, X.c, Triplets(i, j, values, (m + len(rows), G.shape[1])), np.concatenate([X.b, rhs]), X.error)
+    b_error = np.concatenate([X.row_errors, error]) if X.b_error is not None or np.count_nonzero(error) else None
+    A = Triplets(i, j, values, (m + len(rows), G.shape[1]))
+    return CGRep(G, X.c, A, np.concatenate([X.b, rhs]), X.error, b_error)
 
 
 def _row_errors(X: CGRep, A: Array, b: Array, is_cut: bool = True) -> Array:
@@ -62,12 +62,12 @@ def _least_errors(X: CGRep, given: CGRep, A: Array, is_cut: bool) -> Array:
     return errors if X is given else np.minimum(errors, _row_errors(given._replace(error=X.error), A, zeros, is_cut))
 
 
-def _noting(X: CGRep, A: Array, slack: Array) -> CGRep:
-    """X with a bound that covers the slack that the rows A have been given for their error."""
-    if not np.count_nonzero(slack):
+def _noting(X: CGRep, A: Array, errors: Array) -> CGRep:
+    """X with a bound on x that covers these errors of the rows A, for operations that recombine the equalities."""
+    if not np.count_nonzero(errors):
         return X
     extent = 2 * X.radii
-    widening = 2 * error_from_rows(A * (extent > 0), slack, extent)
+    widening = 2 * error_from_rows(A * (extent > 0), LIKELY * errors, extent)
     return X._replace(error=X.error.at_least(capped_error(widening, X.c, extent)))
 
 
@@ -76,22 +76,22 @@ def _without_specks(rows: Array, error: Array) -> tuple[Array, Array]:
 
     A plane that only touches the cube forces every variable in its row to a bound, however small its coefficient.
     """
-    unseen = np.minimum(error, _NOTICED * np.abs(rows).sum(axis=1))
+    unseen = np.minimum(error, NOTICED * np.abs(rows).sum(axis=1))
     rows = cleared(rows, (unseen / np.maximum(np.count_nonzero(rows, axis=1), 1))[:, None])
     return rows, np.abs(rows).sum(axis=1)
 
 
 def _with_equalities(X: CGRep, rows: Array, rhs: Array, error: Array, half_widths: Array) -> tuple[CGRep, Array]:
-    """X with rows @ ξ = rhs, for rows of these 1-norms; and the slack that each gets if a solver would see its error.
+    """X with rows @ ξ = rhs, for rows of these 1-norms; and those of their errors that a solver would see.
 
-    That error alone would part two sets that touch or lie in one plane. A row that reaches no further says nothing.
+    A row that reaches no further than its error says nothing.
     """
     if (np.abs(rhs) - half_widths > STRUCTURE * half_widths + 2 * error).any():
         return empty(len(X.c)), 0 * error
     used = half_widths > error
-    slack = _LIKELY * error * (used & (error >= _NOTICED * half_widths))
+    noticed = error * (used & (error >= NOTICED * half_widths))
     rows, half_widths = _without_specks(rows, error)
-    return _with_rows(X, rows[used], np.clip(rhs, -half_widths, half_widths)[used], slack[used]), slack
+    return _with_rows(X, rows[used], np.clip(rhs, -half_widths, half_widths)[used], noticed[used]), noticed
 
 
 def generalized_intersection(X: CGRep, Y: CGRep, R: Array | None = None) -> CGRep:
@@ -113,23 +113,23 @@ def generalized_intersection(X: CGRep, Y: CGRep, R: Array | None = None) -> CGRe
         wider = ours > FAR_WIDER * theirs
         G[wider], c = G[wider] - rows[wider], np.where(wider, Y.c, X.c)
         bound = bound.at_least(Y.error.radii * wider)
-    both = CGRep(G, c, *joint_constraints(X, Y), bound)
+    both = CGRep(G, c, *joint_constraints(X, Y), bound, joint_errors(X, Y))
     rhs = Y.c - image.c
     half_widths = ours + theirs
     largest = max(sum(abs(S.c).tolist()) for S in (X, Y)) + sum(half_widths.tolist())
     carried = image.error.radii + Y.error.radii
-    if not np.count_nonzero(np.maximum(abs(rhs), (carried + 4 * EPS * largest) / _NOTICED) >= half_widths):
-        return _with_rows(both, rows, rhs)
+    if not np.count_nonzero(np.maximum(abs(rhs), (carried + 4 * EPS * largest) / NOTICED) >= half_widths):
+        return _with_rows(both, rows, rhs, np.zeros(len(rhs)))
     axes = np.eye(len(Y.c))
     theirs_error = _least_errors(Y, given[1], axes, R is None)
     error = np.hypot(_least_errors(X, given[0], axes if R is None else R, True), theirs_error)
-    result, slack = _with_equalities(both, rows, rhs, error, half_widths)
+    result, noticed = _with_equalities(both, rows, rhs, error, half_widths)
     if R is None and not result.plainly_empty:  # where Y is flat or narrow, it gives the coordinate
         if not (np.count_nonzero(ours) and np.count_nonzero(theirs)):
             return result._replace(error=(Y if np.count_nonzero(ours) else X).error)
         narrow = FAR_WIDER * theirs <= given[0].radii + theirs_error
         result = result._replace(error=result.error.at_least(theirs_error * narrow))
-    return _noting(result, axes if R is None else R, slack)
+    return _noting(result, axes if R is None else R, noticed)
 
 
 def _interval_hull(X: CGRep) -> tuple[Array, Array]:
@@ -141,8 +141,8 @@ def _interval_hull(X: CGRep) -> tuple[Array, Array]:
 def with_halfspaces(X: CGRep, A: Array, b: Array, keep_touching: bool = False, error: Array | float = 0.0) -> CGRep:
     """{x in X : A x <= b}, with a slack for each row that can be violated (Raghuraman and Koeln 2022, theorem 1).
 
-    A slack spans the distance from the plane to the far side of X without its constraints, and no more. A row moves
-    out by its rounding error, of which b brings ``error``, where a solver would see that.
+    A slack spans the distance from the plane to the far side of X without its constraints, and no more. ``error`` is
+    that of b.
     """
     rows, rhs = product(A, X.G), b - A @ X.c
     half_widths, error = np.abs(rows).sum(axis=1), np.hypot(_row_errors(X, A, b), error)
@@ -152,10 +152,11 @@ def with_halfspaces(X: CGRep, A: Array, b: Array, keep_touching: bool = False, e
     cuts = (rhs < farthest) & (half_widths > error)
     if not cuts.any():
         return X
-    outwards = _LIKELY * error * (cuts & (error >= _NOTICED * half_widths))
+    noticed = error * (cuts & (error >= NOTICED * half_widths))
     rows, half_widths = _without_specks(rows, error)
-    rhs, half_widths = np.maximum(rhs + outwards, -half_widths)[cuts], half_widths[cuts]
-    return _noting(_with_rows(X, rows[cuts], (rhs - half_widths) / 2, (rhs + half_widths) / 2), A, outwards)
+    rhs, half_widths = np.maximum(rhs, -half_widths)[cuts], half_widths[cuts]
+    X = _with_rows(X, rows[cuts], (rhs - half_widths) / 2, noticed[cuts], (rhs + half_widths) / 2)
+    return _noting(X, A, noticed)
 
 
 def cut(X: CGRep, A: Array, b: Array, Ae: Array, be: Array, error: Array | None = None) -> CGRep:
@@ -168,6 +169,6 @@ def cut(X: CGRep, A: Array, b: Array, Ae: Array, be: Array, error: Array | None 
         X = with_halfspaces(X, A, b, False, error[:count])
     if len(be) and not X.plainly_empty:
         rows, errors = product(Ae, X.G), np.hypot(_row_errors(X, Ae, be), error[count:])
-        X, slack = _with_equalities(X, rows, be - Ae @ X.c, errors, np.abs(rows).sum(axis=1))
-        X = _noting(X, Ae, slack)
+        X, noticed = _with_equalities(X, rows, be - Ae @ X.c, errors, np.abs(rows).sum(axis=1))
+        X = _noting(X, Ae, noticed)
     return X

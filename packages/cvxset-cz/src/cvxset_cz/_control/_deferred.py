@@ -38,8 +38,8 @@ class _Deferred(ConstrainedZonotope):
         self._built, self._k, self._dim, self._quick_support, self._solver_args = built, k, dim, support, {}
 
     @property
-    def _data(self) -> CGRep:  # type: ignore[override]
-        return self._built(self._k)._data
+    def _stated(self) -> CGRep:  # type: ignore[override]
+        return self._built(self._k)._stated
 
     @property
     def _cache(self) -> dict[str, Any]:  # type: ignore[override]
@@ -62,7 +62,7 @@ class _Deferred(ConstrainedZonotope):
         return self._derived(twin)
 
     def _plain(self) -> Any:
-        return self._derived(self._of(self._data))
+        return self._derived(self._of(self._stated))
 
     def __reduce_ex__(self, protocol: object) -> Any:
         return self._plain().__reduce_ex__(protocol)
@@ -96,7 +96,7 @@ def deferred(
     support: Callable[[int, Array], tuple[Array, Array]] | None = None,
 ) -> list[ConstrainedZonotope]:
     """The non-empty sets ``build(k)`` in R^dim, each built when it is needed."""
-    built = lru_cache(_BUILT)(lambda k: ConstrainedZonotope._of(build(k)._data))
+    built = lru_cache(_BUILT)(lambda k: ConstrainedZonotope._of(build(k)._stated))
     return [_Deferred(built, k, dim, support) for k in numbers]
 
 

@@ -98,7 +98,7 @@ def _tightened_target(S: ConstrainedZonotope, disturbance: Channel) -> Lift | No
 
     Each state of S can be steered into it, if S comes from `control_invariant_set` for that W. None for another S.
     """
-    response, (G, c, A, b, _) = S._response, S._data
+    response, (G, c, A, b) = S._response, S._stated[:4]
     if response is None or len(response) != G.shape[1]:
         return None
     moves, (F, W) = response @ disturbance.gain, disturbance
