@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvxset_core._numerics import ROUNDING, SOLUTION, Array, Mask, Triplets, blocks, row_norms
+from cvxset_core._numerics import ROUNDING, SOLUTION, SOLVER, Array, Mask, Triplets, blocks, row_norms
 
 from .._algebra import CGRep
 from .._solvers import RowSpace, dual_simplex, row_space, suits_batches
@@ -82,7 +82,7 @@ def membership(system: Equations, points: Array, slack: Array, pivot: bool) -> t
     second. Least squares offers both, and with ``pivot`` the simplex method takes the points that remain.
     """
     X, M, space, n = system.data, system.A, system.space, len(slack)
-    allowed = np.concatenate([slack, np.zeros(len(X.b))]) / system.lengths
+    allowed = np.concatenate([slack / system.lengths[:n], np.full(len(X.b), SOLVER)])  # as emptiness allows
 
     def separated(y: Array, rhs: Array) -> Mask:
         margin = np.abs(y) @ (allowed + ROUNDING * M.shape[1]) + ROUNDING * np.abs(y * rhs).sum(axis=1)
