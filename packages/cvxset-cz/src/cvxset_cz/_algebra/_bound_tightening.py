@@ -10,13 +10,12 @@ import numpy as np
 
 from cvxset_core._numerics import ROUNDING, SOLUTION, Array, ErrorBound, Indices, Mask, Triplets, product
 
-from ._cgrep import CGRep, restricted
+from ._cgrep import NOTICED, CGRep, restricted
 
 #: One length is far wider than another from this ratio on.
 FAR_WIDER = 1e3
 _SWEEPS = 4
 _ROUNDS = 8
-_LEAST_RADIUS = 1e-5  # of the numbers that a range came from, so that their rounding error stays small beside it
 
 
 def _sum_of_others(rows: Indices, terms: Array, count: int) -> Array:
@@ -27,58 +26,57 @@ def _sum_of_others(rows: Indices, terms: Array, count: int) -> Array:
     return np.where(dominant, rest, np.bincount(rows, terms, count)[rows] - terms)
 
 
-def propagate_intervals(A: Triplets, lower: Array, upper: Array, origin: Array) -> tuple[Array, Array, Array]:
-    """Bounds on each entry of ξ in the unit cube with lower <= A ξ <= upper, and the size of the data behind them.
-
-    The rounding error of a bound is a few units in the last place of that size. Each row's limits are differences
-    from a number as large as its ``origin``.
-    """
+def propagate_intervals(A: Triplets, lower: Array, upper: Array, errors: Array) -> tuple[Array, Array, Array]:
+    """Bounds on each entry of ξ in the unit cube with lower - errors <= A ξ <= upper + errors, and their own error."""
     used = A.values != 0
     rows, cols, values = A.rows[used], A.cols[used], A.values[used]
     m, N = A.shape
     bounds = np.ones((2, N))  # upper bounds on ξ and on -ξ
-    size = np.zeros(N)
+    doubt = np.zeros(N)
     rising = (values > 0).astype(np.intp)
     for _ in range(_SWEEPS):
         before = bounds.sum(axis=0)
-        for limit, side in ((upper, 1 - rising), (-lower, rising)):
+        for limit, side in ((upper + errors, 1 - rising), (errors - lower, rising)):
             terms = np.abs(values) * bounds[1 - side, cols]
             with np.errstate(over="ignore"):
                 bound = (limit[rows] + _sum_of_others(rows, terms, m)) / np.abs(values)
             tighter = np.flatnonzero(bound < bounds[side, cols])
             if len(tighter):
-                carried = np.abs(terms) + np.abs(values) * size[cols]  # a bound passes its own error on
-                data = (np.abs(limit) + origin)[rows] + _sum_of_others(rows, carried, m)
+                carried = ROUNDING * np.abs(terms) + np.abs(values) * doubt[cols]  # a bound passes its own error on
+                data = (ROUNDING * np.abs(limit) + errors)[rows] + _sum_of_others(rows, carried, m)
                 data = data[tighter] / np.abs(values[tighter])
                 at = side[tighter], cols[tighter]
                 np.minimum.at(bounds, at, np.maximum(bound[tighter], -1.0))
-                np.maximum.at(size, at[1], np.where(bounds[at] >= bound[tighter], data, 0.0))
+                np.maximum.at(doubt, at[1], np.where(bounds[at] >= bound[tighter], data, 0.0))
         if (bounds.sum(axis=0) >= 0.6 * before).all():
             break
-    return -bounds[1], bounds[0], size
+    return -bounds[1], bounds[0], doubt
 
 
-def tighten_bounds(X: CGRep, R: Array, lower: Array, upper: Array) -> CGRep:
-    """A subset of X that keeps every point with lower <= R x <= upper, on latent ranges that fit those points."""
+def tighten_bounds(X: CGRep, R: Array, lower: Array, upper: Array, error: Array) -> CGRep:
+    """A subset of X that keeps every point with lower <= R x <= upper, to within ``error``, on ranges that fit those.
+
+    Narrowing a range magnifies every error in it. So a range that error can explain is left alone, as where sets
+    touch, and none is narrowed so far that a solver would see its error.
+    """
     moved = np.zeros(X.G.shape[1])  # how far each variable's middle has moved, where that has left rounding error
     for _ in range(_ROUNDS):
         (m, N), rows, at = X.A.shape, product(R, X.G), R @ X.c
-        origin = np.abs(R) @ np.abs(X.c)
-        error = ROUNDING * origin
-        low, high, size = propagate_intervals(
+        errors = np.concatenate([X.row_errors, error + ROUNDING * np.abs(R) @ np.abs(X.c)])
+        low, high, doubt = propagate_intervals(
             Triplets.assemble((m + len(R), N), [(0, 0, X.A), (m, 0, rows)]),
-            np.concatenate([X.b - X.row_errors, lower - at - error]),
-            np.concatenate([X.b + X.row_errors, upper - at + error]),
-            np.concatenate([np.zeros(m), origin]),
+            np.concatenate([X.b, lower - at]),
+            np.concatenate([X.b, upper - at]),
+            errors,
         )
-        size = np.maximum(size, moved)
+        doubt = np.maximum(doubt, ROUNDING * moved)
         width, span = np.abs(high - low), (upper - lower)[:, None]
-        # A variable that is fixed to one value has no range to fit, and narrowing would only magnify rounding error.
-        ranging = (width > 16 * ROUNDING * size) | ((span > 0) & (np.abs(rows) > FAR_WIDER * span)).any(axis=0)
-        radius = np.maximum(width, _LEAST_RADIUS * size)
-        narrow = ranging & (radius > 0) & (radius * FAR_WIDER < 1)
+        # The cube may be so much wider than the limits that its own rounding hides the room between them.
+        hidden = (span > 2 * error[:, None]) & (np.abs(rows) > FAR_WIDER * span)
+        radius = np.maximum(width, doubt / NOTICED)
+        narrow = ((width > 16 * doubt) | hidden.any(axis=0)) & (radius > 0) & (radius * FAR_WIDER < 1)
         if m and narrow.any():  # nor is anything gained where the set's own equalities hold the variable
-            own_low, own_high, _ = propagate_intervals(X.A, X.b, X.b, np.zeros(m))
+            own_low, own_high, _ = propagate_intervals(X.A, X.b, X.b, X.row_errors)
             narrow &= own_high - own_low > 2 * radius
         if not narrow.any():
             break

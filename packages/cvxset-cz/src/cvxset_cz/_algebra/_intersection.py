@@ -132,10 +132,10 @@ def generalized_intersection(X: CGRep, Y: CGRep, R: Array | None = None) -> CGRe
     return _noting(result, axes if R is None else R, noticed)
 
 
-def _interval_hull(X: CGRep) -> tuple[Array, Array]:
+def _interval_hull(X: CGRep) -> tuple[Array, Array, Array]:
+    """The bounds of a box that holds the set, and their error."""
     radii = X.radii
-    radii = radii + np.where(radii > 0, ROUNDING * (radii + np.abs(X.c)) + X.error.radii, 0.0)
-    return X.c - radii, X.c + radii
+    return X.c - radii, X.c + radii, ROUNDING * (radii + np.abs(X.c)) + X.error.radii
 
 
 def with_halfspaces(X: CGRep, A: Array, b: Array, keep_touching: bool = False, error: Array | float = 0.0) -> CGRep:
@@ -163,8 +163,7 @@ def cut(X: CGRep, A: Array, b: Array, Ae: Array, be: Array, error: Array | None 
     """{x in X : A x <= b, Ae x = be}. ``error`` is that of b and then of be."""
     error, count = np.zeros(len(b) + len(be)) if error is None else error, len(b)
     rows, upper = np.vstack([A, Ae]), np.concatenate([b, be])
-    margin = error + X.error.along(rows)
-    X = tighten_bounds(X, rows, np.concatenate([np.full(count, -np.inf), be]) - margin, upper + margin)
+    X = tighten_bounds(X, rows, np.concatenate([np.full(count, -np.inf), be]), upper, error + X.error.along(rows))
     if len(b):
         X = with_halfspaces(X, A, b, False, error[:count])
     if len(be) and not X.plainly_empty:
