@@ -10,6 +10,8 @@ import numpy as np
 
 from .._errors import NumericalError, UnboundedSetError
 from .._numerics import (
+    EPS,
+    LIKELY,
     MAGNIFICATION,
     PREDICATE,
     ROUNDING,
@@ -29,10 +31,12 @@ from .._numerics import (
     unit_rows,
     without_residue,
 )
+from .._solvers import LinearProgram
 from ._bounding_box import SearchBox, bounding_box, bounding_box_within_rounding, deepest_point, first_box
 from ._margin import largest_margin
 from ._rays import find_ray
 from ._rows import Rows
+from ._sensitivity import warn_if_sensitive
 
 _STEPS = np.array([0.25, 0.5, 0.7, 0.9])  # shares of the way to the boundary that a line search tries
 _NO_FRAME = "The halfspaces bound nothing: their set is unbounded, unless it is empty"
@@ -299,6 +303,24 @@ def interior(rows: Rows, hint: Array | None = None) -> Interior | None:
     A flat, thin or empty one costs 2n LPs, a few times over. A width or a gap that the rows' error can explain
     is none.
     """
+    found = _interior_without_residue(rows, hint)
+    if found is not None:
+        _warn_if_unresolved(found, rows)
+    return found
+
+
+def _warn_if_unresolved(found: Interior, rows: Rows) -> None:
+    """A set that is clear of each row by far more than its error cannot move much with them (Robinson 1975)."""
+    frame, given = found.frame, found.rows[found.rows >= 0]
+    A, b = (part[given] for part in rows.split()[:2])
+    errors = np.hypot(rows.split_error()[given], 2 * EPS * np.abs(A) @ np.abs(frame.center))
+    if (LIKELY * errors > PREDICATE * (b - A @ frame.center)).any():
+        local = np.zeros(len(found.b))
+        local[found.rows >= 0] = errors / row_norms(A @ frame.basis)
+        warn_if_sensitive(LinearProgram(found.A, -np.inf, found.b), frame.basis, frame.center, local)
+
+
+def _interior_without_residue(rows: Rows, hint: Array | None) -> Interior | None:
     clean = without_residue(rows.A)
     if clean is not rows.A:
         # Coefficients like cos(π/2) are dropped, unless they turn out to matter beside the set's extent.

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._errors import NumericalError, PrecisionWarning
+from .._errors import NumericalError, PrecisionWarning, UnboundedSetError
 from .._numerics import LIKELY, PREDICATE, Array, own_rounding
 from .._runtime import warn
 from .._solvers import LinearProgram
@@ -26,7 +26,7 @@ def warn_if_sensitive(region: LinearProgram, G: Array, c: Array, errors: Array) 
 
     The multipliers of a support query are the rates at which its value follows the rows.
     """
-    with suppress(NumericalError):
+    with suppress(NumericalError, UnboundedSetError):
         found = [(cost, region.optimum(cost)) for cost in np.vstack([G, -G])]
         extent = np.reshape([cost @ best.x for cost, best in found], (2, -1)).sum(axis=0)
         moves = LIKELY * np.reshape([np.abs(best.duals) @ errors for _, best in found], (2, -1)).max(axis=0)
