@@ -47,7 +47,8 @@ def to_polytope(X: ConstrainedZonotope, limit: int, verbose: bool) -> Polytope:
         return P
     if frame.rank:
         X._hull(limit, verbose)
-    return Polytope(V=short_decimals(X._all_vertices(limit), frame.error.radii))._with_error(frame.error.radii)
+    V = short_decimals(X._all_vertices(limit), frame.error.radii, frame.normals)
+    return Polytope(V=V)._with_error(frame.error.radii)
 
 
 def _converted(P: Polytope) -> ConstrainedZonotope:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import NumericalError, UnboundedSetError
-from .._numerics import NEGLIGIBLE_AXIS, ROUNDING, SOLUTION, SOLVER, Array, Mask, row_norms
+from .._numerics import NEGLIGIBLE_AXIS, PREDICATE, ROUNDING, SOLUTION, SOLVER, Array, Mask, row_norms, shared_rounding
 from .._solvers import LinearProgram
 from ._margin import largest_margin
 from ._rays import find_ray
@@ -199,16 +199,18 @@ def bounding_box(A: Array, b: Array, box: SearchBox) -> SearchBox | None:
 def bounding_box_within_rounding(A: Array, b: Array, start: SearchBox) -> SearchBox | None:
     """`bounding_box` for rows that contradict each other, in case they do so only by rounding.
 
-    The bounds of a flat set through the origin are rounding errors of its extent, which their own size does not
-    show. The extent is overestimated at first, and then measured on the set that this allowance admits.
+    The rounding of a set depends on its extent and its place, which the size of each bound does not show. It is
+    overestimated at first, and then measured on the set that this allowance admits.
     """
     extent = _intercepts(A, b).max(axis=0, initial=0.0)
+    spread = np.clip(ROUNDING * extent.max(initial=0.0), SOLUTION * extent, PREDICATE * extent)
     with suppress(UnboundedSetError, NumericalError):
         for _ in range(_ROUNDS):
-            box = bounding_box(A, b, start._replace(spread=SOLUTION * extent))
+            box = bounding_box(A, b, start._replace(spread=spread))
             if box is None:
                 break
-            if (extent <= 2 * box.scale).all():
+            measured = np.maximum(SOLUTION * box.scale, shared_rounding(box.center, 2 * box.scale))
+            if (spread <= 2 * measured).all():
                 return box
-            extent = np.minimum(extent, box.scale)
+            spread = np.minimum(spread, measured)
     return None

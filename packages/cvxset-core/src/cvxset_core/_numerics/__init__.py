@@ -30,6 +30,7 @@ from ._rounding import (
     error_from_rows,
     live_axes,
     own_rounding,
+    shared_rounding,
     short_decimals,
 )
 from ._sparse import Triplets

@@ -107,8 +107,7 @@ def live_axes(extent: Array, rounding: Array) -> Mask:
 def own_rounding(center: Array, extent: Array) -> Array:
     """The error on each axis of any computed set of this place and size, whatever its past.
 
-    Vertices and facets mix the axes, so a set that is far out on one axis is as coarse on the others, for their
-    extents. An axis that holds no more than a turn's residue of the largest coordinate is all error.
+    An axis that holds no more than a turn's residue of the largest coordinate is all error.
     """
     sizes = np.abs(center) + extent
     rounding, largest = ROUNDING / 2 * sizes, float(sizes.max(initial=0.0))
@@ -117,12 +116,24 @@ def own_rounding(center: Array, extent: Array) -> Array:
         rounding = np.where(
             live, rounding, np.maximum(rounding, np.where(sizes <= RESIDUE * largest, 2 * sizes, extent))
         )
+    return np.asarray(np.maximum(rounding, _shared(rounding, extent, live, largest)))
+
+
+def shared_rounding(center: Array, extent: Array) -> Array | float:
+    """The part of `own_rounding` that the axes take from each other."""
+    sizes = np.abs(center) + extent
+    rounding = ROUNDING / 2 * sizes
+    return _shared(rounding, extent, live_axes(extent, rounding), float(sizes.max(initial=0.0)))
+
+
+def _shared(rounding: Array, extent: Array, live: Mask, largest: float) -> Array | float:
+    """Vertices and facets mix the axes, so a set that is far out on one is as coarse on the others, for their extents."""
     wide = live & (rounding < 10 * PREDICATE * extent)
     share = float((rounding[wide] / extent[wide]).max(initial=0.0))
     if share <= SOLUTION:
-        return rounding
+        return 0.0
     shared = min(share, PREDICATE) * np.where(live, extent, extent[wide].min())
-    return np.asarray(np.maximum(rounding, np.minimum(shared, ROUNDING * largest)))
+    return np.asarray(np.minimum(shared, ROUNDING * largest))
 
 
 def capped_error(error: Array, center: Array, extent: Array) -> Array:
@@ -162,10 +173,11 @@ def cleared(X: Array, error: Array) -> Array:
     return np.where(np.abs(X) <= error, 0.0, X)
 
 
-def short_decimals(X: Array, error: Array) -> Array:
+def short_decimals(X: Array, error: Array, normals: Array | None = None) -> Array:
     """Points for a user to read, where a coordinate that is within its error of a far shorter decimal is that decimal.
 
     Bare numbers leave their bound behind. Data are mostly short decimals, so this restores what rounding has lost.
+    It is not done if it would bend a flat set, whose affine hull has these ``normals``.
     """
     X = cleared(X, error)
     coarse = error > SOLUTION / 2 * np.ptp(X, axis=0)  # points that are good to the last digits stay as they are
@@ -173,4 +185,9 @@ def short_decimals(X: Array, error: Array) -> Array:
         return X
     per_unit = 10.0 ** np.clip(np.floor(-np.log10(_DECIMAL_MARGIN * np.where(coarse, error, 1.0))), 0, 22)
     short = np.rint(X * per_unit) / per_unit
-    return np.where(coarse & (_DECIMAL_MARGIN * error <= 1) & (np.abs(short - X) <= error), short, X)
+    short = np.where(coarse & (_DECIMAL_MARGIN * error <= 1) & (np.abs(short - X) <= error), short, X)
+    if normals is None:
+        return short
+    before, after = (np.ptp((points - X[0]) @ normals.T, axis=0) for points in (X, short))
+    own = np.abs(normals) @ own_rounding(X[0], np.ptp(X, axis=0))
+    return X if (after > np.maximum(before, LIKELY * own)).any() else short

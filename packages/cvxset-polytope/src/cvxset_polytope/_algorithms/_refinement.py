@@ -62,7 +62,7 @@ def refined_vertices(frame: Frame, polar: Hull | None, A: Array, b: Array, Ae: A
         for part in blocks(len(X), frame.rank**2):
             bounds = starts[part.start : part.stop + 1]
             X[part] += _newton_steps(frame, X[part], A, b, rows[bounds[0] : bounds[-1]], bounds - bounds[0])
-    return short_decimals(X.astype(float), frame.rounding)
+    return short_decimals(X.astype(float), frame.rounding, frame.normals)
 
 
 def _newton_steps(frame: Frame, X: Array, A: Array, b: Array, rows: Indices, starts: Indices) -> Array:
