@@ -6,9 +6,11 @@ import numpy as np
 
 from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import (
+    LIKELY,
     PREDICATE,
     ROUNDING,
     Array,
+    Frame,
     cleared,
     independent_rows,
     inverse,
@@ -18,10 +20,11 @@ from cvxset_core._numerics import (
 )
 
 
-def injective_image(rows: Rows, M: Array, scale: Array | None = None) -> Rows | None:
+def injective_image(rows: Rows, M: Array, frame: Frame | None = None) -> Rows | None:
     """The constraints on y = M x, if y and the equalities together determine x. Otherwise None.
 
-    With the ``scale`` of the set, a row goes if the equalities leave nothing of it but its error.
+    With the set's ``frame``, a row goes if the equalities leave nothing of it but its error. The others hold at the
+    image of its centre, so that they have a common point even without their errors.
     """
     M = without_residue(M.T, columns=True).T  # no pivot may be residue
     (count, dim), (A, b, Ae, be) = M.shape, rows.split()
@@ -43,11 +46,17 @@ def injective_image(rows: Rows, M: Array, scale: Array | None = None) -> Rows | 
     error = np.concatenate([rows.error[~rows.equal], doubts[others]]) + np.abs(lhs @ solve) @ doubts[chosen]
     error += ROUNDING * (np.abs(lhs) @ (np.abs(solve) @ np.abs(offsets[chosen])))
     error += ROUNDING * np.abs(rhs) * (lhs @ shift != 0)
-    if scale is not None:
-        after, before = np.abs(image) @ (np.abs(M) @ scale), np.abs(lhs) @ scale
+    if frame is not None and frame.rank:
+        after, before = np.abs(image) @ (np.abs(M) @ frame.scale), np.abs(lhs) @ frame.scale
         given = np.append(np.ones(len(b), bool), others >= count)
         image[given & (after <= np.minimum(100 * error + ROUNDING * before, 100 * PREDICATE * before))] = 0.0
         error = error + 2 * after * ~image.any(axis=1)
     result = Rows(image, cleared(rhs - lhs @ shift, error), np.arange(len(rhs)) >= len(b), error)
-    holds = (np.where(result.equal, -np.abs(result.b), result.b) >= -error) | (scale is not None)
+    if frame is not None:
+        result = result.take(image.any(axis=1))
+        heights = product(result.A, product(M, frame.center))
+        own = LIKELY * ROUNDING * np.abs(result.A) @ (np.abs(M @ frame.center) + np.abs(M) @ frame.scale)
+        missed = np.where(result.equal, np.abs(heights - result.b), heights - result.b) > own
+        return result._replace(b=np.where(missed, heights, result.b))
+    holds = np.where(result.equal, -np.abs(result.b), result.b) >= -error
     return result.take(image.any(axis=1) | ~holds)

@@ -221,7 +221,7 @@ def _injective_image(P: Description, rows: Rows, M: Array) -> Rows | None:
     slanted = np.count_nonzero(rows.A[rows.equal], axis=1) > 1
     if P.dim - len(slanted) <= len(M) and len(slanted) and P.dim <= MANY_VARIABLES and not P._empty():
         frame = P._partial_frame()
-        return injective_image(rows.carrying(frame.rounding * slanted.any()), M, frame.scale if frame.rank else None)
+        return injective_image(rows.carrying(frame.rounding * slanted.any()), M, frame)
     return injective_image(rows, M)
 
 
