@@ -127,7 +127,7 @@ def shared_rounding(center: Array, extent: Array) -> Array | float:
 
 
 def _shared(rounding: Array, extent: Array, live: Mask, largest: float) -> Array | float:
-    """Vertices and facets mix the axes, so a set that is far out on one is as coarse on the others, for their extents."""
+    """Vertices and facets mix the axes, so a set far out on one is as coarse on the others, for their extents."""
     wide = live & (rounding < 10 * PREDICATE * extent)
     share = float((rounding[wide] / extent[wide]).max(initial=0.0))
     if share <= SOLUTION:

@@ -135,7 +135,7 @@ def generalized_intersection(X: CGRep, Y: CGRep, R: Array | None = None) -> CGRe
 def _interval_hull(X: CGRep) -> tuple[Array, Array, Array]:
     """The bounds of a box that holds the set, and their error."""
     radii = X.radii
-    return X.c - radii, X.c + radii, ROUNDING * (radii + np.abs(X.c)) + X.error.radii
+    return X.c - radii, X.c + radii, 2 * own_rounding(X.c, 2 * radii) + X.error.radii
 
 
 def with_halfspaces(X: CGRep, A: Array, b: Array, keep_touching: bool = False, error: Array | float = 0.0) -> CGRep:
