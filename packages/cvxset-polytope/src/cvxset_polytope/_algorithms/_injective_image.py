@@ -6,7 +6,7 @@ import numpy as np
 
 from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import (
-    LIKELY,
+    EPS,
     PREDICATE,
     ROUNDING,
     Array,
@@ -55,7 +55,7 @@ def injective_image(rows: Rows, M: Array, frame: Frame | None = None) -> Rows | 
     if frame is not None:
         result = result.take(image.any(axis=1))
         heights = product(result.A, product(M, frame.center))
-        own = LIKELY * ROUNDING * np.abs(result.A) @ (np.abs(M @ frame.center) + np.abs(M) @ frame.scale)
+        own = EPS / 2 * np.abs(result.A) @ (np.abs(M @ frame.center) + np.abs(M) @ frame.scale)
         missed = np.where(result.equal, np.abs(heights - result.b), heights - result.b) > own
         return result._replace(b=np.where(missed, heights, result.b))
     holds = np.where(result.equal, -np.abs(result.b), result.b) >= -error
