@@ -142,15 +142,9 @@ def _fitted(box: SearchBox, A: Array, b: Array, ends: Array, duals: Array) -> tu
     loose = resolved * np.maximum((duals[:k] + duals[k:]) @ (rounding - _CARRIED * without_spread), 0.0)
     flat = proven + loose <= allowed - loose
     middle = np.where(flat, bounds[:k] - bounds[k:], ends[:k] - ends[k:]) / 2
-    # A doubt far above the axis's own rounding comes from rows that hardly bound it. A closer look may find others.
-    own = ROUNDING * np.abs(box.moved(middle).center[free]) / scale
-    hasty = flat & (own < _RESOLVED * doubt) & (doubt < _RESOLVED**2) & (doubt > allowed / 2)
-    hasty &= (duals[:k] + duals[k:]) @ np.abs(b) > 0  # rows through the origin look the same from any distance
-    flat &= ~hasty
     spread = box.spread.copy()
     spread[free[flat]] = ((np.abs(proven) + doubt) * scale)[flat]
     factors = np.where(flat, 0.0, np.where(resolved, widths, np.maximum(widths, proven)) / 2)
-    factors[hasty] = doubt[hasty] / _RESOLVED
     return box.moved(middle).stretched(factors)._replace(spread=spread), bool((resolved | flat).all())
 
 

@@ -8,7 +8,6 @@ from cvxset_core._numerics import (
     EPS,
     LIKELY,
     PREDICATE,
-    ROUNDING,
     STRUCTURE,
     Array,
     Triplets,
