@@ -24,6 +24,7 @@ from cvxset_core._numerics import (
     Frame,
     Mask,
     Triplets,
+    frame_from_support,
     normalized,
     tolerance_near_origin,
     unit_rows,
@@ -57,7 +58,6 @@ from ._queries import (
     billiard_walk,
     centering,
     frame_from_chords,
-    frame_without_specks,
     interval_frame,
 )
 from ._reduction import remove_redundancies
@@ -319,7 +319,7 @@ class Hooks(BaseSet):
         X = self._data
         if not len(X.b):
             return Frame.of_spread(X.c, X.G, 2 * X.radii, X.error.radii)
-        return self._chord_frame() or frame_without_specks(
+        return self._chord_frame() or frame_from_support(
             self._vertex_support, self.dim, self._conditioned().rounding + X.error.radii
         )
 

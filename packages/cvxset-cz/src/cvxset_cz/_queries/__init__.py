@@ -3,5 +3,5 @@
 from . import _batches as batches
 from . import _centering as centering
 from ._billiard import billiard_walk
-from ._frames import frame_from_chords, frame_without_specks, interval_frame
+from ._frames import frame_from_chords, interval_frame
 from ._null_space import NullSpaceProgram

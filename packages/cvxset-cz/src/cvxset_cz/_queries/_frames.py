@@ -12,9 +12,7 @@ from cvxset_core._numerics import (
     SOLUTION,
     Array,
     Frame,
-    Support,
     own_rounding,
-    spanning_points,
 )
 
 from .._algebra import CGRep, latent_moves
@@ -54,16 +52,3 @@ def frame_from_chords(X: CGRep, latent: Array) -> Frame | None:
     rounding = ROUNDING * np.abs(center) + SOLUTION * radii + X.error.radii
     basis, inverse = radii[:, None] * shape * size, sizes[:, None] * axes / (radii * size)
     return Frame(center, basis, inverse, np.empty((0, len(radii))), extent * radii, rounding)
-
-
-def frame_without_specks(support: Support, dim: int, rounding: Array) -> Frame:
-    """The frame of a non-empty set, from at most four support queries an axis, each with this error.
-
-    A cut at a shallow angle magnifies the rounding error of its plane, so a width of a few times that error is none.
-    """
-    points, rounding = spanning_points(support, dim, rounding)
-    frame = Frame.of_points(points, rounding)
-    for factor in (MAGNIFICATION / 16, MAGNIFICATION / 4, MAGNIFICATION):
-        coarse = Frame.of_points(points, factor * rounding) if frame.is_speck else frame
-        frame = coarse if coarse.rank < frame.rank else frame
-    return frame
