@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._arrays import Array, Mask
-from ._tolerances import EPS, NEGLIGIBLE_AXIS, PREDICATE, RESIDUE, ROUNDING, SOLUTION
+from ._tolerances import EPS, MAGNIFICATION, NEGLIGIBLE_AXIS, PREDICATE, RESIDUE, ROUNDING, SOLUTION
 
 #: A bound has a wide margin. The error itself is likely to be within this share of it.
 LIKELY = 0.25
@@ -19,10 +19,7 @@ LIKELY = 0.25
 _MOST_CORRELATED = 32  # above this dimension only the diagonal is kept
 _MOST_GROWTH = 1e3  # of a diagonal bound in one map, beside what that map has lost
 _LARGEST = 1e140  # so that its square is finite
-_UNSEEN = 3e-11  # of a set's extent, far under any structural tolerance
-_MOST_SHARE = 3e-7  # of a set's extent
 _DECIMAL_MARGIN = 1e3  # round only to a decimal place that is at least this many times the error
-_LEAK = 8  # how much more than a row's own error can reach an axis
 
 
 class ErrorBound(NamedTuple):
@@ -140,13 +137,14 @@ def capped_error(error: Array, center: Array, extent: Array) -> Array:
     """Cap a carried error at a share of the extent, so that it cannot grow without limit in a recursion.
 
     One that stretches a set and cuts it back would stretch the bound for ever, though the cut has removed the faces
-    that it belonged to. An axis that is flat, or nearly so, keeps its error whole.
+    that it belonged to. An axis that is flat, or nearly so, keeps its error whole, and a set far from the origin
+    keeps what magnified rounding of its coordinates explains.
     """
     if not np.count_nonzero(error > SOLUTION * extent):
         return error + 0 * extent
     wide = extent > 1e3 * error
-    share = max(_MOST_SHARE, 8 * ROUNDING * float((np.abs(center[wide]) / extent[wide]).max(initial=0.0)))
-    return np.where(wide, np.minimum(error, np.where(error < _UNSEEN * extent, SOLUTION, share) * extent), error)
+    far = MAGNIFICATION * EPS * float((np.abs(center[wide]) / extent[wide]).max(initial=0.0))
+    return np.where(wide, np.minimum(error, max(LIKELY * PREDICATE, far) * extent), error)
 
 
 def error_from_rows(A: Array, errors: Array, extent: Array, slack: Array | float = 0.0) -> Array:
@@ -158,13 +156,12 @@ def error_from_rows(A: Array, errors: Array, extent: Array, slack: Array | float
     # A flat axis is given a width, so that a row across it does not pass for a narrow one along the others.
     least = extent.min(initial=extent.max(initial=0.0), where=extent > 0)
     widths = np.maximum(magnitudes @ np.where(extent > 0, extent, least), slack)
-    across = widths > 4 * errors
+    across = LIKELY * widths > errors
     share = float((errors[across] / widths[across]).max(initial=0.0))
     magnitudes, errors = magnitudes[across], errors[across, None]
-    # An axis that no such row holds gets no more than the others do. A row across a sliver holds none by its slope.
-    largest = magnitudes.max(axis=1, keepdims=True, initial=EPS**9)
-    holds = magnitudes > np.where(widths[across, None] * PREDICATE < errors, PREDICATE, RESIDUE) * largest
-    own = errors / np.where(holds, magnitudes, largest / _LEAK)
+    # An axis that no such row holds gets no more than the others do.
+    largest = magnitudes.max(axis=1, keepdims=True, initial=0.0)
+    own = errors / np.where(magnitudes > RESIDUE * largest, magnitudes, largest)
     return np.asarray(np.minimum(share * extent, own.max(axis=0, initial=0.0)))
 
 
