@@ -147,7 +147,7 @@ class Hooks(BaseSet):
         if not X.G.any():
             return zonotope(X.G[:, :0], X.c, X.error)
         with suppress(EmptySetError, NumericalError):
-            lean = remove_redundancies(*self._consistent(X)[:4])._replace(error=self._error_left())
+            lean = remove_redundancies(*self._consistent(X)[:4])._replace(error=X.solved_error)
             hull = interval_frame(X)
             eta = np.random.default_rng(0).normal(size=(_PROBES, self.dim)) / hull.scale
             eta = np.vstack([eta, -eta])
@@ -170,10 +170,6 @@ class Hooks(BaseSet):
 
     def _with_error(self: Self, error: Array) -> Self:
         return self._derived(self._of(self._stated._replace(error=self._stated.error.plus(ErrorBound.of(error)))))
-
-    def _error_left(self) -> ErrorBound:
-        """The bound for data that was solved for, whose generators no longer show how large the set's once were."""
-        return self._data.error.at_least(SOLUTION * self._data.radii)
 
     def _plain_state(self, state: dict[str, Any]) -> dict[str, Any]:
         state = dict(state)

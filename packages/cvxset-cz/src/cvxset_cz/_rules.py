@@ -48,7 +48,7 @@ def minus(X: ConstrainedZonotope, Y: BaseSet, limit: int = SIZE_LIMIT) -> Constr
     data = exact_difference(X, Y, limit)
     if data.plainly_empty:
         return X._of(data)
-    return X._of(data._replace(error=data.error.at_least(X._error_left().radii + Y._frame().error.radii)))
+    return X._of(data._replace(error=data.error.at_least(X._data.solved_error.radii + Y._frame().error.radii)))
 
 
 def minus_inner(X: ConstrainedZonotope, Y: BaseSet) -> ConstrainedZonotope:

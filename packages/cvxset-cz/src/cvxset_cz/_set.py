@@ -423,9 +423,8 @@ class ConstrainedZonotope(Hooks):
                     'side="inner" needs a zonotope; got a set with equalities. Use polytopic_inner_approximation()'
                 )
             kept = (count - self.dim + 1) // 2 if n_equalities is None else n_equalities
-            source = self if point is None else self._of(X._replace(b_error=None))
-            X = reduce_constrained(source._consistent(source._data) if point is None else X, point, count, kept)
-            X = X._replace(error=source._error_left())
+            X = self._consistent(self._data) if point is None else X
+            X = reduce_constrained(X, point, count, kept)._replace(error=X.solved_error)
         return self._derived(self._of(X))
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvxset_core._numerics import EXACT, ROUNDING, SOLVER, Array, ErrorBound, Triplets, cancellation
+from cvxset_core._numerics import EXACT, ROUNDING, SOLUTION, SOLVER, Array, ErrorBound, Triplets, cancellation
 
 #: A solver sees an error from this share of its row's half-width.
 NOTICED = 0.1 * SOLVER
@@ -38,6 +38,11 @@ class CGRep(NamedTuple):
     def row_errors(self) -> Array:
         """``b_error`` as an array."""
         return np.zeros(len(self.b)) if self.b_error is None else self.b_error
+
+    @property
+    def solved_error(self) -> ErrorBound:
+        """The bound for data that is solved for from this, whose generators no longer show how large these were."""
+        return self.error.at_least(SOLUTION * self.radii)
 
     @property
     def plainly_empty(self) -> bool:
