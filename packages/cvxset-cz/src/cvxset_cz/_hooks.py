@@ -33,6 +33,7 @@ from cvxset_core._sets import once
 from cvxset_core._solvers import Attempt, Region, first_proved, one_by_one, prefers_interior_point
 
 from ._algebra import (
+    DENSE_VARIABLES,
     CGRep,
     Conditioned,
     Subtrahend,
@@ -120,7 +121,10 @@ class Hooks(BaseSet):
     def _data(self) -> CGRep:
         """The data that queries take, whose equalities hold exactly."""
         X = self._stated
-        return X if X.b_error is None else self._cached("settled", lambda: on_least_face(X) or loosened(X))
+        return X if X.b_error is None else self._on_least_face() or self._cached("loosened", lambda: loosened(X))
+
+    def _on_least_face(self) -> CGRep | None:
+        return self._cached("least face", lambda: on_least_face(self._stated))
 
     def _conditioned(self) -> Conditioned:
         return self._cached("conditioned", lambda: conditioned(self._data))
@@ -198,7 +202,9 @@ class Hooks(BaseSet):
         if not X.b.any():  # then ξ = 0 is feasible
             return False
         if X.b_error is not None:
-            return self._derived(self._of(loosened(X)))._empty() and on_least_face(X) is None
+            if X.G.shape[1] <= DENSE_VARIABLES and self._on_least_face() is not None:
+                return False
+            return self._derived(self._of(loosened(X)))._empty() and self._on_least_face() is None
         small = self._small()
         if small is not None and small.has_point():
             return False

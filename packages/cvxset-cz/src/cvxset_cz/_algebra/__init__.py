@@ -4,7 +4,7 @@ from . import _cgrep as cgrep
 from . import _zonotope as zonotopes
 from ._bound_tightening import FAR_WIDER
 from ._cgrep import CGRep, affine_map, box, empty, stacked, zonotope
-from ._conditioning import Conditioned, conditioned
+from ._conditioning import DENSE_VARIABLES, Conditioned, conditioned
 from ._conversion import (
     from_facets,
     from_halfspaces,

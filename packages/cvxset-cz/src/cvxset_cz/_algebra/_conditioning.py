@@ -11,6 +11,8 @@ from cvxset_core._numerics import EPS, SOLUTION, SOLVER, STRUCTURE, Array, Tripl
 
 from ._cgrep import CGRep
 
+#: Up to this many latent variables, a dense active-set solver is quicker than a sparse one.
+DENSE_VARIABLES = 160
 _WEAK = 1e-4  # unit rows are nearly dependent if a singular value is between STRUCTURE and this
 _MOST_ENTRIES = 50_000
 

@@ -15,11 +15,11 @@ import numpy as np
 from cvxset_core import NumericalError
 from cvxset_core._halfspaces import warn_if_sensitive, warn_of_imprecision
 from cvxset_core._numerics import LIKELY, PREDICATE, SOLUTION, Array, Indices, Mask, Triplets, independent_rows
-from cvxset_core._solvers import LinearProgram
+from cvxset_core._solvers import DenseProgram, LinearProgram
 
 from ._bound_tightening import FAR_WIDER
 from ._cgrep import NOTICED, CGRep
-from ._conditioning import suits_dense_algebra
+from ._conditioning import DENSE_VARIABLES, suits_dense_algebra
 
 
 class _Face(NamedTuple):
@@ -78,8 +78,12 @@ def _bottleneck(A: Array, b: Array) -> tuple[float, Array]:
     lengths, size = np.abs(A).sum(axis=1), A.shape[1]
     rows = np.column_stack([A, -b]) / lengths[:, None]
     lower, upper = np.append(np.full(size, -1.0), 0.0), np.append(np.ones(size), 2.0)
-    best = LinearProgram(rows, 0.0, 0.0, lower, upper).optimum(np.eye(1, size + 1, size)[0])
-    return 1 - 1 / max(float(best.x[size]), SOLUTION), -best.duals / lengths
+    cost, zeros = np.eye(1, size + 1, size)[0], np.zeros(len(b))
+    found = DenseProgram(rows, zeros, zeros, lower, upper).maximize(cost) if size <= DENSE_VARIABLES else None
+    if found is None:
+        best = LinearProgram(rows, zeros, zeros, lower, upper).optimum(cost)
+        found = best.x, best.duals
+    return 1 - 1 / max(float(found[0][size]), SOLUTION), -found[1][-len(b) :] / lengths
 
 
 def _least_face(A: Array, b: Array) -> _Face | None:
@@ -118,7 +122,8 @@ def _checked(X: CGRep, A: Array, b: Array, face: _Face) -> CGRep | None:
     M, rhs = A[face.rows], b[face.rows]
     lengths = np.abs(M).sum(axis=1)
     M, rhs = M / lengths[:, None], rhs / lengths
-    inverse = np.linalg.pinv(M) if M.size else M.T
+    Q, R = np.linalg.qr(M.T)
+    inverse = np.linalg.solve(R, Q.T).T
     combinations = A @ inverse
     if (np.abs(b - combinations @ rhs) > 1 + np.abs(combinations) @ (1 / lengths)).any():
         return None

@@ -8,10 +8,9 @@ from cvxset_core._numerics import PREDICATE, SOLUTION, Array, Mask, row_norms
 from cvxset_core._runtime import seconds_left
 from cvxset_core._solvers import DenseProgram, one_by_one
 
-from .._algebra import CGRep
+from .._algebra import DENSE_VARIABLES, CGRep
 from ._batches import generic
 
-_MOST_VARIABLES = 160
 _LEAST_FORCE = 10 * SOLUTION  # a smaller multiplier, beside the largest, is rounding error
 # The time of a solve goes with (free dimensions)² × variables. In that unit, a warm simplex solve takes this much:
 _SIMPLEX_WORK, _SIMPLEX_WORK_AN_ENTRY = 100_000, 400
@@ -31,7 +30,7 @@ class NullSpaceProgram:
         """None if the set is too large for this to pay, or its equalities are of unclear rank or have no solution."""
         m, N = X.A.shape
         work = max(N - m, 0) ** 2 * N
-        if max(m, N) > _MOST_VARIABLES or not N or work > _SIMPLEX_WORK + _SIMPLEX_WORK_AN_ENTRY * len(X.A.values):
+        if max(m, N) > DENSE_VARIABLES or not N or work > _SIMPLEX_WORK + _SIMPLEX_WORK_AN_ENTRY * len(X.A.values):
             return None
         A = X.A.dense()
         lengths = row_norms(A)
