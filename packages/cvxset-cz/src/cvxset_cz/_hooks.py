@@ -26,6 +26,7 @@ from cvxset_core._numerics import (
     Triplets,
     frame_from_support,
     normalized,
+    shared_rounding,
     tolerance_near_origin,
     unit_rows,
 )
@@ -321,9 +322,9 @@ class Hooks(BaseSet):
         X = self._data
         if not len(X.b):
             return Frame.of_spread(X.c, X.G, 2 * X.radii, X.error.radii)
-        return self._chord_frame() or frame_from_support(
-            self._vertex_support, self.dim, self._conditioned().rounding + X.error.radii
-        )
+        # A small part of a set is as coarse as the whole that it was cut from.
+        rounding = np.maximum(self._conditioned().rounding + X.error.radii, shared_rounding(X.c, 2 * X.radii))
+        return self._chord_frame() or frame_from_support(self._vertex_support, self.dim, rounding)
 
     def _chord_frame(self) -> Frame | None:
         """A frame without support queries, where those would take many seconds and the set is well rounded."""
