@@ -57,24 +57,25 @@ def tighten_bounds(X: CGRep, R: Array, lower: Array, upper: Array, error: Array)
     """A subset of X that keeps every point with lower <= R x <= upper, to within ``error``, on ranges that fit those.
 
     Narrowing a range magnifies every error in it. So a range that error can explain is left alone, as where sets
-    touch, and none is narrowed so far that a solver would see its error.
+    touch, and none is narrowed so far that a solver would see its rounding.
     """
     moved = np.zeros(X.G.shape[1])  # how far each variable's middle has moved, where that has left rounding error
     for _ in range(_ROUNDS):
         (m, N), rows, at = X.A.shape, product(R, X.G), R @ X.c
-        errors = np.concatenate([X.row_errors, error + ROUNDING * np.abs(R) @ np.abs(X.c)])
-        low, high, doubt = propagate_intervals(
-            Triplets.assemble((m + len(R), N), [(0, 0, X.A), (m, 0, rows)]),
-            np.concatenate([X.b, lower - at]),
-            np.concatenate([X.b, upper - at]),
-            errors,
-        )
-        doubt = np.maximum(doubt, ROUNDING * moved)
-        width, span = np.abs(high - low), (upper - lower)[:, None]
+        A = Triplets.assemble((m + len(R), N), [(0, 0, X.A), (m, 0, rows)])
+        limits = np.concatenate([X.b, lower - at]), np.concatenate([X.b, upper - at])
+        rounding = np.concatenate([np.zeros(m), ROUNDING * np.abs(R) @ np.abs(X.c)])
+        low, high, _ = propagate_intervals(A, *limits, rounding + np.concatenate([X.row_errors, error]))
+        width = np.abs(high - low)
+        if not (FAR_WIDER * width < 1).any():
+            break
+        least, most, doubt = propagate_intervals(A, *limits, rounding)
+        doubt, span = np.maximum(doubt, ROUNDING * moved), (upper - lower)[:, None]
+        resolved = most - least > np.maximum(16 * doubt, width / 2)
         # The cube may be so much wider than the limits that its own rounding hides the room between them.
-        hidden = (span > 2 * error[:, None]) & (np.abs(rows) > FAR_WIDER * span)
+        hidden = ((span > 2 * error[:, None]) & (np.abs(rows) > FAR_WIDER * span)).any(axis=0)
         radius = np.maximum(width, doubt / NOTICED)
-        narrow = ((width > 16 * doubt) | hidden.any(axis=0)) & (radius > 0) & (radius * FAR_WIDER < 1)
+        narrow = (resolved | hidden) & (radius > 0) & (radius * FAR_WIDER < 1)
         if m and narrow.any():  # nor is anything gained where the set's own equalities hold the variable
             own_low, own_high, _ = propagate_intervals(X.A, X.b, X.b, X.row_errors)
             narrow &= own_high - own_low > 2 * radius
