@@ -151,6 +151,7 @@ def test_a_segment_whose_only_intercepts_come_from_rounding_error():
     assert found.frame.scale[1] == pytest.approx(0.2)
 
 
+@pytest.mark.filterwarnings("ignore::cvxset_core.PrecisionWarning")
 @pytest.mark.parametrize("thickness", [1e-8, 1e-9, 1e-10, 1e-11])
 @pytest.mark.parametrize("dim", [2, 3, 5])
 def test_a_squashed_simplex_is_not_cut_to_one_of_its_facets(dim, thickness):
@@ -182,3 +183,21 @@ def test_planes_through_the_origin_that_differ_by_rounding_meet(unit):
 def test_a_long_axis_does_not_excuse_a_contradiction_on_another():
     A = np.array([[1.0, 0], [-1, 0], [1, 0], [0, 1], [0, -1]])
     assert interior(A, np.array([-1e-7, 0, 1e7, 1e7, 1e7]), A[:0], np.empty(0)) is None
+
+
+def test_the_error_of_a_flat_axis_gives_no_width_to_an_axis_that_it_fixes():
+    """Three axes are given, and with them the last but one equality gives x. Only y is free."""
+    axes = np.eye(5)
+    A = np.vstack(
+        [
+            axes[1],
+            -axes[0],
+            -axes[1],
+            axes[0],
+            axes[2:],
+            [[-0.0001, 0.0, -2e-05, 0.0, 2000.0], [0.0, 0.0, -2e-05, -0.1, 2000.0]],
+        ]
+    )
+    b = np.array([300.0, -1000.0, -100.0, 3000.0, -20000.0, 3.0, -0.0002, -0.2, -0.3])
+    error = np.array([2e-11, 2e-10, 2e-11, 2e-10, 4.04e-09, 1.07e-14, 9e-17, 0, 0])
+    assert _interior.interior(Rows(A, b, np.arange(9) >= 4, error)).frame.rank == 1

@@ -1,0 +1,127 @@
+"""Chains of operations that end in a contact or a flat set, mostly at map coordinates. Each has its exact answer."""
+
+import numpy as np
+import pytest
+
+from cvxset import ConstrainedZonotope, Polytope, PrecisionWarning
+
+from comparisons import assert_box
+from shapes import turn
+
+pytestmark = pytest.mark.filterwarnings("error::cvxset.PrecisionWarning")
+
+COS_90 = np.cos(np.pi / 2)
+
+
+def rebuilt(P):
+    return Polytope(A=P.A, b=P.b, Ae=P.Ae, be=P.be)
+
+
+def counts(X):
+    P = X.to_polytope()
+    P.minimize_V_rep()
+    P.minimize_H_rep()
+    return P.n_vertices, P.n_halfspaces
+
+
+def test_a_point_of_contact_meets_a_flat_box():
+    A = np.pad([[54 / 7, -9], [-9, 4.5], [2, -1], [-54 / 7, 9]], [(0, 0), (0, 4)])
+    b = [-41142855.08571429, 18000007.2, -4000000.0, 41142861.25714286]
+    Ae = np.c_[[9, 2.25, 9, 54 / 11], [-87 / 14, 1.875, -7.3, -9], np.diag([-36 / 7, -9, -2.4, -72 / 11])]
+    be = np.array([-26571427.885714285, 10499999.7, -32000000.08, -42545455.85454545])
+    X = ConstrainedZonotope(polytope=Polytope(A=np.vstack([A, Ae, -Ae]), b=np.r_[b, be, -be]))
+    X = X + [1.3, 1.0, 1.2, 0.5, 1.8, -0.6]
+    X = X.intersection_with_halfspaces([[0, -2, 2, 0, 2, 0], [2, 0, -2, 1, -2, -2]], [-10000003, 1000003.8])
+    box = Polytope(lb=[500000.2, 5000000.4, -0.2, 0.2, -1, -0.6], ub=[500000.4, 5000000.6, -0.2, 0.2, -0.4, -0.4])
+    point = [500000.3, 5000000.6, -0.2, 0.2, -0.7, -0.6]
+    assert_box(X & box, point, point)
+
+
+def test_a_slice_of_a_hull_along_a_face_is_the_whole_face():
+    A = [[0, 0, -1], [0, -9, 0], [-9, 0, 0], [0, 0, 5], [9, 0, 0], [0, 2, 0]]
+    X = ConstrainedZonotope(polytope=Polytope(A=A, b=[0, -45000002.7, -4499997.3, 2, 4500000.9, 10000001]))
+    X = X.convex_hull(ConstrainedZonotope(lb=[500000.1, 5000000.3, -0.2], ub=[500000.7, 5000000.9, 0]))
+    assert_box(X.slice(1, 5000000.3), [499999.7, 5000000.3, -0.2], [500000.7, 5000000.3, 0.4])
+
+
+def test_a_facet_that_is_cut_out_twice_gains_no_vertex():
+    A = np.array([[261 / 68, 9, 513 / 68], [-7, -7, -3], [-8, -8, -9]])
+    b = [46919109.97058824, -38499947, -43999984, -46919079, 38500025, 44000062]
+    X = Polytope(A=np.vstack([A, -A]), b=b).cartesian_product(ConstrainedZonotope(G=[[3]], c=[500000]))
+    X.remove_redundancies()
+    G = [[2, -1, -1, -2], [2, 2, 0, 2], [-2, -1, -2, 2], [2, 1, 1, -1]]
+    X = X & ConstrainedZonotope(G=G, c=[499999, 4999982, 20, 499996])
+    for _ in range(2):
+        X = X.intersection_with_affine_set([1.5, 2.25, -5.25, -9], 7499889.75)
+    assert counts(X) == (4, 4)
+
+
+def test_a_reduction_holds_an_edge_that_two_slices_leave():
+    A = [[1, 1, 0, 0], [1, -1, 6, 0], [-63 / 11, -9, -54 / 11, 0], [-1, 1, 0, 0]]
+    P = Polytope(A=A, b=[5499997, -4500019, -47863586.45454545, 4500001], Ae=[2.5, -2.5, 6, -9], be=-11250038.5)
+    P = P.cartesian_product(Polytope(lb=[499994, 4999999], ub=[499998, 5000003]))
+    P = ConstrainedZonotope(polytope=P).to_polytope()
+    P.minimize_V_rep()
+    X = ConstrainedZonotope(polytope=P)
+    X.remove_redundancies()
+    ends = [
+        [499998.0, 4999999.0, -6.0, 0.0, 499994.0, 4999999.0],
+        [499998.0, 4999999.0, -6.0, 0.0, 499994.0, 5000003.0],
+    ]
+    assert X.slice(4, 499994).slice(3, 0).reduce_order(1.5).contains(ends).all()
+
+
+def test_the_rows_of_a_section_lie_in_its_plane():
+    point = ConstrainedZonotope(polytope=Polytope(V=[[5e5, 5e6, 0]]) + [5e7, 5e7, 5e7] - [5e7, 5e7, 5e7])
+    plane = [0.5, 0.25, 1], 1500000 + 1 / 3
+    X = (point + ConstrainedZonotope(c=[0, 0, 0], h=1)).intersection_with_affine_set(*plane)
+    P = rebuilt(X.to_polytope())
+    assert P.intersection_with_affine_set(*plane) == P
+
+
+def test_a_slice_through_a_vertex_some_kilometres_out_is_a_point():
+    V = [[0, 0.3, 0.2], [0.1, 0.1, 0.3], [0.1, 0.2, 0.2], [0.2, 0, 0], [0.5, -0.2, -0.1], [0.5, 0, -0.3]]
+    P = Polytope(V=np.round(np.add(V, [499.9, 4999.9, -0.3]), 1))
+    X = P & ConstrainedZonotope(G=np.diag([0.2, 0, 0.2]), c=[500.1, 4999.9, -0.3])
+    X = X + ConstrainedZonotope(G=[[0.02, -0.02], [0, 0], [0.01, 0.02]], c=[0, 0, 0.03])
+    assert X.slice(0, 500.06).is_singleton
+
+
+def test_a_side_that_was_moved_from_map_coordinates_is_met_after_a_rebuild():
+    P = Polytope(lb=[500000, 4999999.79, -0.28], ub=[500000.28, 4999999.93, 499999.86 - 500000])
+    P = P.intersection_with_halfspaces([1, 1, 0], 5500000.2)
+    assert_box(rebuilt(P).slice(2, -0.14), [500000, 4999999.79, -0.14], [500000.28, 4999999.93, -0.14])
+    assert rebuilt(P).slice(2, -0.14 + 1e-7).is_empty
+
+
+def test_the_rows_of_the_image_of_a_point_have_a_solution():
+    P = Polytope(V=[[500002, 4999997, 1], [500004, 5000005, -7]])
+    P = P.affine_map([[0.6, -0.8, 0], [0.8, 0.6, 0], [0, 0, 1]], [4.2e6, 1.6e6, 0])
+    P = P.intersection_with_halfspaces([[1, -1, 0], [-2, -2, 0], [1, 0, 0]], [-4500007.8, -11000009.2, 499998.4])
+    P = P.affine_map([[0, -0.6, 0.6], [-0.3, 0.6, 0], [0, 0.6, 0.3], [0, 0.3, 0.3]], [3.5e6, 2.15e6, -3e6, -1.5e6])
+    assert not rebuilt(P).is_empty
+
+
+def test_a_sliver_that_float64_cannot_place_is_warned_of():
+    A = np.array([[1e-5, 1, 0], [1e-5, -1, 0]])
+    P = Polytope(c=[5e5, 5e6, 0], h=1).intersection_with_halfspaces(A, A @ [500000.1, 5000000.3, 0])
+    with pytest.warns(PrecisionWarning, match="Move the origin"):
+        P.support([1, 0, 0])
+
+
+def test_a_turned_box_that_ends_on_a_turned_segment_leaves_a_point():
+    X = ConstrainedZonotope(G=[[-3 * COS_90 / 100, 2 * COS_90 / 100], [-0.03, 0.02]], c=[0.09 * COS_90, 0.09])
+    X = X & ConstrainedZonotope(G=0.3 * turn(90), c=[-0.3, 0.39])
+    assert X.intersection_with_halfspaces([2 * COS_90, 2], 0.18).is_singleton
+
+
+def test_a_plane_with_residue_holds_the_flat_set_that_it_defined():
+    plane = [-1, -COS_90, -COS_90], 0
+    A = [[0, 1, 0], [0, 0, 1], [0, -1, 0], [0, 0, -1]]
+    X = ConstrainedZonotope(polytope=Polytope(A=A, b=[0.35, 0.35, -0.21, -0.07], Ae=plane[0], be=0))
+    assert_box(X.intersection_with_affine_set(*plane), [0, 0.21, 0.07], [0, 0.35, 0.35])
+
+
+def test_a_move_by_residue_does_not_lift_a_flat_set_off_its_plane():
+    P = Polytope(A=[[0, 1], [0, -1]], b=[-1, 1], Ae=[1, 0], be=0)
+    assert (P + turn(90) @ [1, 0]).contains([0, 0])
