@@ -197,7 +197,7 @@ def bounding_box_within_rounding(A: Array, b: Array, start: SearchBox) -> Search
     overestimated at first, and then measured on the set that this allowance admits.
     """
     extent = _intercepts(A, b).max(axis=0, initial=0.0)
-    spread = np.clip(ROUNDING * extent.max(initial=0.0), SOLUTION * extent, PREDICATE * extent)
+    spread = np.minimum(np.maximum(SOLUTION * extent, ROUNDING * extent.max(initial=0.0)), PREDICATE * extent)
     with suppress(UnboundedSetError, NumericalError):
         for _ in range(_ROUNDS):
             box = bounding_box(A, b, start._replace(spread=spread))

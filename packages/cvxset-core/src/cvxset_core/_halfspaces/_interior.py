@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,6 @@ from .._errors import NumericalError, UnboundedSetError
 from .._numerics import (
     EPS,
     LIKELY,
-    MAGNIFICATION,
     PREDICATE,
     ROUNDING,
     SOLUTION,
@@ -325,10 +323,10 @@ def _interior_without_residue(rows: Rows, hint: Array | None) -> Interior | None
     if clean is not rows.A:
         # Coefficients like cos(π/2) are dropped, unless they turn out to matter beside the set's extent.
         with suppress(UnboundedSetError):
-            found = _interior(rows._replace(A=clean), hint)
+            found = _search(rows._replace(A=clean), hint)
             if found is not None and _is_unmoved(found.frame, clean, rows.A - clean):
                 return found
-    return _interior(rows, hint)
+    return _search(rows, hint)
 
 
 def _is_unmoved(frame: Frame, A: Array, dropped: Array) -> bool:
@@ -336,30 +334,6 @@ def _is_unmoved(frame: Frame, A: Array, dropped: Array) -> bool:
     extent = frame.scale * frame.basis.any(axis=1)
     widths, moves = np.abs(A) @ extent, np.abs(dropped) @ (np.abs(frame.center) + extent)
     return bool(((moves <= STRUCTURE * widths + np.abs(A) @ frame.rounding) | (widths == 0)).all())
-
-
-def _interior(rows: Rows, hint: Array | None) -> Interior | None:
-    """Rows that meet at a shallow angle magnify their error, so a width of a few times that error is none."""
-    found = _search(rows, hint)
-    if found is None or not (len(found.frame.normals) or np.count_nonzero(rows.error)):
-        return found
-    frame = found.frame
-    live = frame.basis.any(axis=1)
-    narrowest = frame.scale.min(initial=np.inf, where=live)
-    if not frame.is_speck and narrowest > MAGNIFICATION * frame.rounding.max(initial=0.0):
-        return found
-    # What a flat axis may be off by, the rows pass on to the other axes.
-    error = np.abs(rows.A) @ (~live * frame.rounding) / 4 + rows.error
-    if not np.count_nonzero(error):
-        return found
-    with suppress(NumericalError, UnboundedSetError):
-        coarse = _search(rows._replace(error=MAGNIFICATION * error), hint)
-        if coarse is not None and coarse.frame.rank < found.frame.rank:
-            # On an axis that is now flat, the first search has measured how far off the set can be.
-            known = frame.rounding + 2 * live * frame.scale + np.abs(coarse.frame.center - frame.center)
-            rounding = np.minimum(coarse.frame.rounding, np.where(coarse.frame.basis.any(axis=1), np.inf, known))
-            return coarse._replace(frame=replace(coarse.frame, rounding=rounding))
-    return found
 
 
 def _search(given: Rows, hint: Array | None) -> Interior | None:

@@ -97,13 +97,6 @@ class Frame:
         return max(STRUCTURE, self.local_rounding)
 
     @property
-    def is_speck(self) -> bool:
-        """Whether the set is so thin in some direction that magnified rounding error could be all of its width."""
-        return bool(
-            self.resolution == _COARSEST and 2 * MAGNIFICATION * (np.abs(self.inverse) @ self.rounding).max() > 1
-        )
-
-    @property
     def jacobian(self) -> float:
         """The volume of a set per unit of its local volume: 0 if it is flat."""
         if len(self.normals):
