@@ -34,7 +34,7 @@ from ._bounding_box import SearchBox, bounding_box, bounding_box_within_rounding
 from ._margin import largest_margin
 from ._rays import find_ray
 from ._rows import Rows
-from ._sensitivity import warn_if_sensitive
+from ._sensitivity import warn_if_displaced, warn_if_sensitive
 
 _STEPS = np.array([0.25, 0.5, 0.7, 0.9])  # shares of the way to the boundary that a line search tries
 _NO_FRAME = "The halfspaces bound nothing: their set is unbounded, unless it is empty"
@@ -309,13 +309,14 @@ def interior(rows: Rows, hint: Array | None = None) -> Interior | None:
 
 def _warn_if_unresolved(found: Interior, rows: Rows) -> None:
     """A set that is clear of each row by far more than its error cannot move much with them (Robinson 1975)."""
-    frame, given = found.frame, found.rows[found.rows >= 0]
-    A, b = (part[given] for part in rows.split()[:2])
-    errors = np.hypot(rows.split_error()[given], 2 * EPS * np.abs(A) @ np.abs(frame.center))
-    if (LIKELY * errors > PREDICATE * (b - A @ frame.center)).any():
+    frame, given = found.frame, np.flatnonzero(~rows.equal)[found.rows[found.rows >= 0]]
+    errors = np.hypot(rows.error, 2 * EPS * np.abs(rows.A) @ np.abs(frame.center))
+    if (LIKELY * errors > PREDICATE * (rows.b - rows.A @ frame.center))[given].any():
         local = np.zeros(len(found.b))
-        local[found.rows >= 0] = errors / row_norms(A @ frame.basis)
+        local[found.rows >= 0] = errors[given] / row_norms(rows.A[given] @ frame.basis)
         warn_if_sensitive(LinearProgram(found.A, -np.inf, found.b), frame.basis, frame.center, local)
+    if frame.rank and rows.equal.any():
+        warn_if_displaced(rows.A[rows.equal], errors[rows.equal], frame)
 
 
 def _interior_without_residue(rows: Rows, hint: Array | None) -> Interior | None:

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from .._errors import NumericalError, PrecisionWarning, UnboundedSetError
-from .._numerics import LIKELY, PREDICATE, Array, own_rounding
+from .._numerics import LIKELY, PREDICATE, STRUCTURE, Array, Frame, own_rounding, unit_rows
 from .._runtime import warn
 from .._solvers import LinearProgram
 
@@ -29,8 +29,20 @@ def warn_if_sensitive(region: LinearProgram, G: Array, c: Array, errors: Array) 
     with suppress(NumericalError, UnboundedSetError):
         found = [(cost, region.optimum(cost)) for cost in np.vstack([G, -G])]
         extent = np.reshape([cost @ best.x for cost, best in found], (2, -1)).sum(axis=0)
-        moves = LIKELY * np.reshape([np.abs(best.duals) @ errors for _, best in found], (2, -1)).max(axis=0)
-        rounding = own_rounding(c + G @ found[0][1].x, np.abs(extent))
-        unresolved = (extent > np.maximum(moves, rounding)) & (moves > PREDICATE * extent + rounding)
-        if unresolved.any():
-            warn_of_imprecision(float((moves[unresolved] / extent[unresolved]).max()))
+        moves = np.reshape([np.abs(best.duals) @ errors for _, best in found], (2, -1)).max(axis=0)
+        _warn_of_moves(LIKELY * moves, c + G @ found[0][1].x, np.abs(extent))
+
+
+def warn_if_displaced(Ae: Array, errors: Array, frame: Frame) -> None:
+    """Warn if these errors in the equalities of a flat set move its affine hull by more than the tolerance."""
+    E, shares = unit_rows(Ae * frame.scale, errors)
+    if (shares > STRUCTURE).any():
+        moves = frame.scale * (np.abs(np.linalg.pinv(E, rcond=PREDICATE)) @ shares)
+        _warn_of_moves(LIKELY * moves, frame.center, frame.scale * frame.basis.any(axis=1))
+
+
+def _warn_of_moves(moves: Array, center: Array, extent: Array) -> None:
+    rounding = own_rounding(center, extent)
+    unresolved = (extent > np.maximum(moves, rounding)) & (moves > PREDICATE * extent + rounding)
+    if unresolved.any():
+        warn_of_imprecision(float((moves[unresolved] / extent[unresolved]).max()))
