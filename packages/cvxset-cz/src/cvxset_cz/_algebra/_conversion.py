@@ -7,6 +7,7 @@ import numpy as np
 from cvxset_core._enumeration import convex_hull
 from cvxset_core._halfspaces import Rows, interior
 from cvxset_core._numerics import (
+    EPS,
     EXACT,
     SOLUTION,
     STRUCTURE,
@@ -24,6 +25,7 @@ from ._cgrep import CGRep, box, stacked_dense, zonotope
 from ._intersection import with_halfspaces
 
 _MOST_DENSE = 400  # the largest matrix that is inverted to read off facets
+_SHARP = 16  # Robinson's bound on a well-rounded set is up to this many times its rounding
 
 
 def from_vertices(V: Array, error: ErrorBound = EXACT) -> CGRep:
@@ -54,16 +56,29 @@ def from_halfspaces(
     n, k = frame.basis.shape
     if not k:
         return zonotope(frame.basis, frame.center, error)
+    varies = np.abs(A @ frame.basis).sum(axis=1) > np.abs(A) @ frame.slack(STRUCTURE / 1e3 if k == n else STRUCTURE)
+    growth = _growth(A[varies], b[varies], frame, error)
     if k == n and np.abs(frame.inverse * frame.scale).max() < FAR_WIDER:
         sides = support(np.vstack([np.eye(n), -np.eye(n)]))[0]
+        sides = sides + growth * (sides - np.concatenate([frame.center, -frame.center]))
         start = box(-sides[n:], sides[:n])._replace(error=error)
         return with_halfspaces(start, A, b, keep_touching)
     directions = np.vstack([frame.inverse, -frame.inverse])
-    sides = np.einsum("ij,ij->i", directions, support(directions)[1] - frame.center)
+    sides = (1 + growth) * np.einsum("ij,ij->i", directions, support(directions)[1] - frame.center)
     outer = box(-sides[k:], sides[:k])
-    varies = np.abs(A @ frame.basis).sum(axis=1) > np.abs(A) @ frame.slack(STRUCTURE / 1e3 if k == n else STRUCTURE)
     start = zonotope(frame.basis @ outer.G, frame.to_world(outer.c), error)
     return with_halfspaces(start, A[varies], b[varies], keep_touching)
+
+
+def _growth(A: Array, b: Array, frame: Frame, error: ErrorBound) -> float:
+    """The share by which the errors of A x <= b may enlarge the set about its centre, or 0 if its rounding covers that.
+
+    The sides of a box have no error of their own, so they must keep clear of a sharp corner that the rows may move.
+    """
+    errors = np.hypot(2 * EPS * np.abs(A) @ np.abs(frame.center), error.along(A))
+    share = float((errors / np.maximum(b - A @ frame.center, errors + np.finfo(float).tiny)).max(initial=0.0))
+    live = frame.basis.any(axis=1)
+    return share if share > STRUCTURE and (share * frame.scale > _SHARP * frame.rounding)[live].all() else 0.0
 
 
 def from_facets(A: Array, b: Array, inside: Array) -> CGRep | None:
