@@ -177,3 +177,14 @@ def test_a_line_that_its_planes_cannot_place_is_warned_of():
     P = Polytope(A=[[0, 0, 1], [0, 0, -1]], b=[0.01, 0.01], Ae=Ae, be=Ae @ x)
     with pytest.warns(PrecisionWarning, match="Move the origin"):
         P.support([1, 0, 0])
+
+
+def test_the_image_of_a_point_on_an_axis_of_residue_is_a_point():
+    c, s = 0.8660254037844387, 0.49999999999999994
+    A = np.array([[-c, c * COS_90, -s], [-COS_90, -1, 0], [s, -s * COS_90, -c]])
+    P = Polytope(A=np.vstack([A, -A]), b=[5, 0, -3, -3, 0, 3]).intersection_with_affine_set(A[0], 5)
+    M = [
+        [-4.1205783954311013e-16, -0.7071067811865476, 2.4347530324750854e-16],
+        [-2.638958433764684, -0.7071067811865472, 1.7423829615966306],
+    ]
+    assert P.affine_map(M).is_singleton

@@ -57,6 +57,7 @@ def injective_image(rows: Rows, M: Array, frame: Frame | None = None) -> Rows | 
         heights = product(result.A, product(M, frame.center))
         own = EPS / 2 * np.abs(result.A) @ (np.abs(M @ frame.center) + np.abs(M) @ frame.scale)
         missed = np.where(result.equal, np.abs(heights - result.b), heights - result.b) > own
-        return result._replace(b=np.where(missed, heights, result.b))
+        b = np.where(missed, heights, result.b)
+        return result._replace(b=b, error=result.error + 2 * np.abs(b - result.b))
     holds = np.where(result.equal, -np.abs(result.b), result.b) >= -error
     return result.take(image.any(axis=1) | ~holds)
