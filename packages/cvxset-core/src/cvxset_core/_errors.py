@@ -64,4 +64,4 @@ class StandInWarning(UserWarning):
 
 
 class PrecisionWarning(UserWarning):
-    """The sets are so far from the origin, for their size, that float64 may have decided the answer."""
+    """The sets are so far from the origin, so sharp or so vast that float64 may have decided the answer."""

@@ -8,11 +8,11 @@ from __future__ import annotations
 import numpy as np
 
 from cvxset_core import BaseSet, OperandError
-from cvxset_core._numerics import Array, short_decimals
+from cvxset_core._numerics import FAR_WIDER, Array, short_decimals
 from cvxset_polytope import Polytope
 
 from . import _rules
-from ._algebra import FAR_WIDER, CGRep, cut, empty, from_halfspaces, from_vertices
+from ._algebra import CGRep, cut, empty, from_halfspaces, from_vertices
 from ._hooks import LOW_RANK
 from ._set import ConstrainedZonotope
 
@@ -47,7 +47,8 @@ def to_polytope(X: ConstrainedZonotope, limit: int, verbose: bool) -> Polytope:
         return P
     if frame.rank:
         X._hull(limit, verbose)
-    return Polytope(V=short_decimals(X._all_vertices(limit), frame.error.radii))._with_error(frame.error.radii)
+    V = short_decimals(X._all_vertices(limit), frame.error.radii, frame.normals)
+    return Polytope(V=V)._with_error(frame.error.radii)
 
 
 def _converted(P: Polytope) -> ConstrainedZonotope:
@@ -86,7 +87,7 @@ def intersection(X: ConstrainedZonotope, P: Polytope, R: Array | None = None) ->
         return _rules.intersection(X, _converted(P), R)
     rows = P._description.any_rows()
     rows = rows if R is None else rows.preimage(R)
-    return X._of(empty(X.dim) if X._known_empty() else cut(X._data, *rows.split(), rows.split_error()))
+    return X._of(empty(X.dim) if X._known_empty() else cut(X._stated, *rows.split(), rows.split_error()))
 
 
 def preimage_within(P: Polytope, X: ConstrainedZonotope, R: Array) -> BaseSet:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import NumericalError, UnboundedSetError
-from .._numerics import NEGLIGIBLE_AXIS, ROUNDING, SOLUTION, SOLVER, Array, Mask, row_norms
+from .._numerics import NEGLIGIBLE_AXIS, PREDICATE, ROUNDING, SOLUTION, SOLVER, Array, Mask, row_norms, shared_rounding
 from .._solvers import LinearProgram
 from ._margin import largest_margin
 from ._rays import find_ray
@@ -142,15 +142,9 @@ def _fitted(box: SearchBox, A: Array, b: Array, ends: Array, duals: Array) -> tu
     loose = resolved * np.maximum((duals[:k] + duals[k:]) @ (rounding - _CARRIED * without_spread), 0.0)
     flat = proven + loose <= allowed - loose
     middle = np.where(flat, bounds[:k] - bounds[k:], ends[:k] - ends[k:]) / 2
-    # A doubt far above the axis's own rounding comes from rows that hardly bound it. A closer look may find others.
-    own = ROUNDING * np.abs(box.moved(middle).center[free]) / scale
-    hasty = flat & (own < _RESOLVED * doubt) & (doubt < _RESOLVED**2) & (doubt > allowed / 2)
-    hasty &= (duals[:k] + duals[k:]) @ np.abs(b) > 0  # rows through the origin look the same from any distance
-    flat &= ~hasty
     spread = box.spread.copy()
     spread[free[flat]] = ((np.abs(proven) + doubt) * scale)[flat]
     factors = np.where(flat, 0.0, np.where(resolved, widths, np.maximum(widths, proven)) / 2)
-    factors[hasty] = doubt[hasty] / _RESOLVED
     return box.moved(middle).stretched(factors)._replace(spread=spread), bool((resolved | flat).all())
 
 
@@ -199,16 +193,18 @@ def bounding_box(A: Array, b: Array, box: SearchBox) -> SearchBox | None:
 def bounding_box_within_rounding(A: Array, b: Array, start: SearchBox) -> SearchBox | None:
     """`bounding_box` for rows that contradict each other, in case they do so only by rounding.
 
-    The bounds of a flat set through the origin are rounding errors of its extent, which their own size does not
-    show. The extent is overestimated at first, and then measured on the set that this allowance admits.
+    The rounding of a set depends on its extent and its place, which the size of each bound does not show. It is
+    overestimated at first, and then measured on the set that this allowance admits.
     """
     extent = _intercepts(A, b).max(axis=0, initial=0.0)
+    spread = np.minimum(np.maximum(SOLUTION * extent, ROUNDING * extent.max(initial=0.0)), PREDICATE * extent)
     with suppress(UnboundedSetError, NumericalError):
         for _ in range(_ROUNDS):
-            box = bounding_box(A, b, start._replace(spread=SOLUTION * extent))
+            box = bounding_box(A, b, start._replace(spread=spread))
             if box is None:
                 break
-            if (extent <= 2 * box.scale).all():
+            measured = np.maximum(SOLUTION * box.scale, shared_rounding(box.center, 2 * box.scale))
+            if (spread <= 2 * measured).all():
                 return box
-            extent = np.minimum(extent, box.scale)
+            spread = np.minimum(spread, measured)
     return None

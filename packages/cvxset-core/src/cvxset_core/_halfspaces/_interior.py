@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from .._errors import NumericalError, UnboundedSetError
 from .._numerics import (
-    MAGNIFICATION,
+    EPS,
+    LIKELY,
     PREDICATE,
     ROUNDING,
     SOLUTION,
@@ -29,10 +29,12 @@ from .._numerics import (
     unit_rows,
     without_residue,
 )
+from .._solvers import LinearProgram
 from ._bounding_box import SearchBox, bounding_box, bounding_box_within_rounding, deepest_point, first_box
 from ._margin import largest_margin
 from ._rays import find_ray
 from ._rows import Rows
+from ._sensitivity import warn_if_displaced, warn_if_sensitive
 
 _STEPS = np.array([0.25, 0.5, 0.7, 0.9])  # shares of the way to the boundary that a line search tries
 _NO_FRAME = "The halfspaces bound nothing: their set is unbounded, unless it is empty"
@@ -299,14 +301,33 @@ def interior(rows: Rows, hint: Array | None = None) -> Interior | None:
     A flat, thin or empty one costs 2n LPs, a few times over. A width or a gap that the rows' error can explain
     is none.
     """
+    found = _interior_without_residue(rows, hint)
+    if found is not None:
+        _warn_if_unresolved(found, rows)
+    return found
+
+
+def _warn_if_unresolved(found: Interior, rows: Rows) -> None:
+    """A set that is clear of each row by far more than its error cannot move much with them (Robinson 1975)."""
+    frame, given = found.frame, np.flatnonzero(~rows.equal)[found.rows[found.rows >= 0]]
+    errors = np.hypot(rows.error, 2 * EPS * np.abs(rows.A) @ np.abs(frame.center))
+    if (LIKELY * errors > PREDICATE * (rows.b - rows.A @ frame.center))[given].any():
+        local = np.zeros(len(found.b))
+        local[found.rows >= 0] = errors[given] / row_norms(rows.A[given] @ frame.basis)
+        warn_if_sensitive(LinearProgram(found.A, -np.inf, found.b), frame.basis, frame.center, local)
+    if frame.rank and rows.equal.any():
+        warn_if_displaced(rows.A[rows.equal], errors[rows.equal], frame)
+
+
+def _interior_without_residue(rows: Rows, hint: Array | None) -> Interior | None:
     clean = without_residue(rows.A)
     if clean is not rows.A:
         # Coefficients like cos(π/2) are dropped, unless they turn out to matter beside the set's extent.
         with suppress(UnboundedSetError):
-            found = _interior(rows._replace(A=clean), hint)
+            found = _search(rows._replace(A=clean), hint)
             if found is not None and _is_unmoved(found.frame, clean, rows.A - clean):
                 return found
-    return _interior(rows, hint)
+    return _search(rows, hint)
 
 
 def _is_unmoved(frame: Frame, A: Array, dropped: Array) -> bool:
@@ -314,30 +335,6 @@ def _is_unmoved(frame: Frame, A: Array, dropped: Array) -> bool:
     extent = frame.scale * frame.basis.any(axis=1)
     widths, moves = np.abs(A) @ extent, np.abs(dropped) @ (np.abs(frame.center) + extent)
     return bool(((moves <= STRUCTURE * widths + np.abs(A) @ frame.rounding) | (widths == 0)).all())
-
-
-def _interior(rows: Rows, hint: Array | None) -> Interior | None:
-    """Rows that meet at a shallow angle magnify their error, so a width of a few times that error is none."""
-    found = _search(rows, hint)
-    if found is None or not (len(found.frame.normals) or np.count_nonzero(rows.error)):
-        return found
-    frame = found.frame
-    live = frame.basis.any(axis=1)
-    narrowest = frame.scale.min(initial=np.inf, where=live)
-    if not frame.is_speck and narrowest > MAGNIFICATION * frame.rounding.max(initial=0.0):
-        return found
-    # What a flat axis may be off by, the rows pass on to the other axes.
-    error = np.abs(rows.A) @ (~live * frame.rounding) / 4 + rows.error
-    if not np.count_nonzero(error):
-        return found
-    with suppress(NumericalError, UnboundedSetError):
-        coarse = _search(rows._replace(error=MAGNIFICATION * error), hint)
-        if coarse is not None and coarse.frame.rank < found.frame.rank:
-            # On an axis that is now flat, the first search has measured how far off the set can be.
-            known = frame.rounding + 2 * live * frame.scale + np.abs(coarse.frame.center - frame.center)
-            rounding = np.minimum(coarse.frame.rounding, np.where(coarse.frame.basis.any(axis=1), np.inf, known))
-            return coarse._replace(frame=replace(coarse.frame, rounding=rounding))
-    return found
 
 
 def _search(given: Rows, hint: Array | None) -> Interior | None:

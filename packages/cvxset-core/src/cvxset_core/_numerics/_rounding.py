@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ._arrays import Array, Mask
-from ._tolerances import EPS, NEGLIGIBLE_AXIS, PREDICATE, RESIDUE, ROUNDING, SOLUTION
+from ._tolerances import EPS, MAGNIFICATION, NEGLIGIBLE_AXIS, PREDICATE, RESIDUE, ROUNDING, SOLUTION
+
+#: A bound has a wide margin. The error itself is likely to be within this share of it.
+LIKELY = 0.25
 
 _MOST_CORRELATED = 32  # above this dimension only the diagonal is kept
 _MOST_GROWTH = 1e3  # of a diagonal bound in one map, beside what that map has lost
 _LARGEST = 1e140  # so that its square is finite
-_UNSEEN = 3e-11  # of a set's extent, far under any structural tolerance
-_MOST_SHARE = 3e-7  # of a set's extent
 _DECIMAL_MARGIN = 1e3  # round only to a decimal place that is at least this many times the error
-_LEAK = 8  # how much more than a row's own error can reach an axis
 
 
 class ErrorBound(NamedTuple):
@@ -104,8 +104,7 @@ def live_axes(extent: Array, rounding: Array) -> Mask:
 def own_rounding(center: Array, extent: Array) -> Array:
     """The error on each axis of any computed set of this place and size, whatever its past.
 
-    Vertices and facets mix the axes, so a set that is far out on one axis is as coarse on the others, for their
-    extents. An axis that holds no more than a turn's residue of the largest coordinate is all error.
+    An axis that holds no more than a turn's residue of the largest coordinate is all error.
     """
     sizes = np.abs(center) + extent
     rounding, largest = ROUNDING / 2 * sizes, float(sizes.max(initial=0.0))
@@ -114,25 +113,38 @@ def own_rounding(center: Array, extent: Array) -> Array:
         rounding = np.where(
             live, rounding, np.maximum(rounding, np.where(sizes <= RESIDUE * largest, 2 * sizes, extent))
         )
+    return np.asarray(np.maximum(rounding, _shared(rounding, extent, live, largest)))
+
+
+def shared_rounding(center: Array, extent: Array) -> Array | float:
+    """The part of `own_rounding` that the axes take from each other."""
+    sizes = np.abs(center) + extent
+    rounding = ROUNDING / 2 * sizes
+    return _shared(rounding, extent, live_axes(extent, rounding), float(sizes.max(initial=0.0)))
+
+
+def _shared(rounding: Array, extent: Array, live: Mask, largest: float) -> Array | float:
+    """Vertices and facets mix the axes, so a set far out on one is as coarse on the others, for their extents."""
     wide = live & (rounding < 10 * PREDICATE * extent)
     share = float((rounding[wide] / extent[wide]).max(initial=0.0))
     if share <= SOLUTION:
-        return rounding
+        return 0.0
     shared = min(share, PREDICATE) * np.where(live, extent, extent[wide].min())
-    return np.asarray(np.maximum(rounding, np.minimum(shared, ROUNDING * largest)))
+    return np.asarray(np.minimum(shared, ROUNDING * largest))
 
 
 def capped_error(error: Array, center: Array, extent: Array) -> Array:
     """Cap a carried error at a share of the extent, so that it cannot grow without limit in a recursion.
 
     One that stretches a set and cuts it back would stretch the bound for ever, though the cut has removed the faces
-    that it belonged to. An axis that is flat, or nearly so, keeps its error whole.
+    that it belonged to. An axis that is flat, or nearly so, keeps its error whole, and a set far from the origin
+    keeps what magnified rounding of its coordinates explains.
     """
     if not np.count_nonzero(error > SOLUTION * extent):
         return error + 0 * extent
     wide = extent > 1e3 * error
-    share = max(_MOST_SHARE, 8 * ROUNDING * float((np.abs(center[wide]) / extent[wide]).max(initial=0.0)))
-    return np.where(wide, np.minimum(error, np.where(error < _UNSEEN * extent, SOLUTION, share) * extent), error)
+    far = MAGNIFICATION * EPS * float((np.abs(center[wide]) / extent[wide]).max(initial=0.0))
+    return np.where(wide, np.minimum(error, max(LIKELY * PREDICATE, far) * extent), error)
 
 
 def error_from_rows(A: Array, errors: Array, extent: Array, slack: Array | float = 0.0) -> Array:
@@ -144,13 +156,12 @@ def error_from_rows(A: Array, errors: Array, extent: Array, slack: Array | float
     # A flat axis is given a width, so that a row across it does not pass for a narrow one along the others.
     least = extent.min(initial=extent.max(initial=0.0), where=extent > 0)
     widths = np.maximum(magnitudes @ np.where(extent > 0, extent, least), slack)
-    across = widths > 4 * errors
+    across = LIKELY * widths > errors
     share = float((errors[across] / widths[across]).max(initial=0.0))
     magnitudes, errors = magnitudes[across], errors[across, None]
-    # An axis that no such row holds gets no more than the others do. A row across a sliver holds none by its slope.
-    largest = magnitudes.max(axis=1, keepdims=True, initial=EPS**9)
-    holds = magnitudes > np.where(widths[across, None] * PREDICATE < errors, PREDICATE, RESIDUE) * largest
-    own = errors / np.where(holds, magnitudes, largest / _LEAK)
+    # An axis that no such row holds gets no more than the others do.
+    largest = magnitudes.max(axis=1, keepdims=True, initial=0.0)
+    own = errors / np.where(magnitudes > RESIDUE * largest, magnitudes, largest)
     return np.asarray(np.minimum(share * extent, own.max(axis=0, initial=0.0)))
 
 
@@ -159,10 +170,11 @@ def cleared(X: Array, error: Array) -> Array:
     return np.where(np.abs(X) <= error, 0.0, X)
 
 
-def short_decimals(X: Array, error: Array) -> Array:
+def short_decimals(X: Array, error: Array, normals: Array | None = None) -> Array:
     """Points for a user to read, where a coordinate that is within its error of a far shorter decimal is that decimal.
 
     Bare numbers leave their bound behind. Data are mostly short decimals, so this restores what rounding has lost.
+    It is not done if it would bend a flat set, whose affine hull has these ``normals``.
     """
     X = cleared(X, error)
     coarse = error > SOLUTION / 2 * np.ptp(X, axis=0)  # points that are good to the last digits stay as they are
@@ -170,4 +182,9 @@ def short_decimals(X: Array, error: Array) -> Array:
         return X
     per_unit = 10.0 ** np.clip(np.floor(-np.log10(_DECIMAL_MARGIN * np.where(coarse, error, 1.0))), 0, 22)
     short = np.rint(X * per_unit) / per_unit
-    return np.where(coarse & (_DECIMAL_MARGIN * error <= 1) & (np.abs(short - X) <= error), short, X)
+    short = np.where(coarse & (_DECIMAL_MARGIN * error <= 1) & (np.abs(short - X) <= error), short, X)
+    if normals is None:
+        return short
+    before, after = (np.ptp((points - X[0]) @ normals.T, axis=0) for points in (X, short))
+    own = np.abs(normals) @ own_rounding(X[0], np.ptp(X, axis=0))
+    return X if (after > np.maximum(before, LIKELY * own)).any() else short

@@ -2,9 +2,8 @@
 
 from . import _cgrep as cgrep
 from . import _zonotope as zonotopes
-from ._bound_tightening import FAR_WIDER
 from ._cgrep import CGRep, affine_map, box, empty, stacked, zonotope
-from ._conditioning import Conditioned, conditioned
+from ._conditioning import DENSE_VARIABLES, Conditioned, conditioned
 from ._conversion import (
     from_facets,
     from_halfspaces,
@@ -13,6 +12,7 @@ from ._conversion import (
     plain_halfspaces,
     plain_vertices,
 )
+from ._facial_reduction import loosened, on_least_face
 from ._intersection import cut, generalized_intersection, with_halfspaces
 from ._least_squares import Subtrahend, inner_difference, latent_moves, of_norm_ball, of_support
 from ._presolve import inequality_form

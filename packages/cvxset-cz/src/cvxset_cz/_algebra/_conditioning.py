@@ -11,6 +11,8 @@ from cvxset_core._numerics import EPS, SOLUTION, SOLVER, STRUCTURE, Array, Tripl
 
 from ._cgrep import CGRep
 
+#: Up to this many latent variables, a dense active-set solver is quicker than a sparse one.
+DENSE_VARIABLES = 160
 _WEAK = 1e-4  # unit rows are nearly dependent if a singular value is between STRUCTURE and this
 _MOST_ENTRIES = 50_000
 
@@ -22,13 +24,18 @@ class Conditioned(NamedTuple):
     rounding: Array
 
 
+def suits_dense_algebra(A: Triplets) -> bool:
+    """Whether the matrix has entries, and few enough for dense factors."""
+    return 0 < A.shape[0] * max(A.shape) <= _MOST_ENTRIES
+
+
 def conditioned(X: CGRep) -> Conditioned:
     """The same set, which is X itself unless that is small and has nearly dependent equalities.
 
     The difference of two such rows is known to few digits, so it gets a slack variable as wide as its rounding error.
     """
     (m, N), same = X.A.shape, Conditioned(X, SOLUTION * X.radii)
-    if m < 2 or not 0 < m * max(m, N) <= _MOST_ENTRIES:
+    if m < 2 or not suits_dense_algebra(X.A):
         return same
     A = X.A.dense()
     lengths = row_norms(A)

@@ -60,7 +60,7 @@ def tightened_target(S: ConstrainedZonotope, system: LinearSystem) -> tuple[Lift
 
     They lie in S ⊖ F W, whatever the system. None if S is not from `control_invariant_set`, or there is no such room.
     """
-    kept, (G, c, A, b, _) = S._response, S._data
+    kept, (G, c, A, b) = S._response, S._stated[:4]
     guarantee = Guarantee(*kept) if isinstance(kept, tuple) else None
     response = kept[0] if isinstance(kept, tuple) else kept
     if response is None or len(response) != G.shape[1]:

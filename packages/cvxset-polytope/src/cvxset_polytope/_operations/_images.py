@@ -196,7 +196,7 @@ def _injective_image(P: Description, rows: Rows, M: Array) -> Rows | None:
         if not P._bounded():
             return None
         frame = P._frame()
-        return injective_image(rows.carrying(frame.rounding * slanted.any()), M, frame.scale if frame.rank else None)
+        return injective_image(rows.carrying(frame.rounding * slanted.any()), M, frame)
     return injective_image(rows, M)
 
 
