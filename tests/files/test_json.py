@@ -91,7 +91,7 @@ def test_stored_rays_sparse_rows_and_error_bounds(name):
 @pytest.mark.parametrize(
     "old, new, words",
     [
-        ('"version": 1', '"version": 3', "version 3, which is newer"),
+        ('"version": 1', '"version": 4', "version 4, which is newer"),
         ('"version": 1', '"version": "1"', "version must be a positive whole number"),
         ('"version": 1', '"version": true', "got true"),
         ('"version": 1', '"version": 1, "version": 1', 'duplicate key "version"'),

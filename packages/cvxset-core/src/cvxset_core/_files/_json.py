@@ -15,7 +15,8 @@ from .._sets import Representation, is_set
 from ._disk import PathLike, path_name, replace
 from ._json_fields import decode, describe, encode, members, whole
 
-_FORMAT, _VERSION = "cvxset", 2
+_FORMAT, _VERSION = "cvxset", 3
+_NEWEST_FIELD = '"be_rounding":'  # a file without it has the version before, which earlier releases read
 _PROBLEMS = ("lp", "socp", "sdp")
 _MOST_NESTING = 32
 _PLAIN = "a solver's name and numeric options"
@@ -96,7 +97,10 @@ def save(path: PathLike, sets: Any) -> None:
     document = {"format": _FORMAT, "version": _VERSION, "sets": _node("sets", sets, skipped)}
     if skipped:
         warnings.warn(f"{skipped[0]} holds more than {_PLAIN}, so it is not saved", stacklevel=2)
-    replace(name, json.dumps(document, allow_nan=False).encode("ascii") + b"\n")
+    text = json.dumps(document, allow_nan=False)
+    if _NEWEST_FIELD not in text:
+        text = text.replace(f'"version": {_VERSION}', f'"version": {_VERSION - 1}', 1)
+    replace(name, text.encode("ascii") + b"\n")
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
