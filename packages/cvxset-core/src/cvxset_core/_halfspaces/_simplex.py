@@ -73,8 +73,8 @@ class Simplex:
     def pinned(self, rows: Mask, at: Tableau, widths: Array) -> Simplex:
         """The same set, from a vertex, where these inequalities are known to hold with equality.
 
-        The set has been seen to be this wide across each row. An equality that parts from the others by no more than
-        its error, over those widths, says nothing new.
+        The set has been seen to be this wide across each row. An equality that is all but parallel to the others, and
+        parts from them by no more than its error over those widths, says nothing new.
         """
         other = copy.copy(self)
         other.rows, other.walls = self.rows._replace(equal=self.rows.equal | rows), self.walls & ~rows
@@ -156,7 +156,9 @@ class Simplex:
             pivots = sizes * np.outer(self.rows.equal, ~self.rows.equal[at.basis])
             if widths is not None:
                 seen = np.where(pivots > 0, widths[at.basis], 0.0)
-                pivots *= ((np.abs(at.rates) * seen).sum(axis=1) > at.doubt)[:, None]
+                pivots *= (((np.abs(at.rates) * seen).sum(axis=1) > at.doubt) | (pivots > PREDICATE).any(axis=1))[
+                    :, None
+                ]
             if not pivots.any():
                 pivots = sizes * np.outer(self.walls, at.basis >= self.count)
             if not pivots.any():

@@ -32,6 +32,7 @@ from ._spans import (
     facets_of_span,
     generators_of_rows,
     grown_facets,
+    mapped_facets,
     nearest_corner,
     point_errors,
     rank_of_span,

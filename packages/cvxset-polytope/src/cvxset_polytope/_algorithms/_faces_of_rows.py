@@ -50,8 +50,6 @@ def affine_hull(program: Simplex) -> AffineHull:
     points = np.array([program.point(step.at) for step in steps])
     rays = np.reshape([step.ray for step in steps if step.ray is not None], (-1, len(program.units)))
     widths = -np.array([step.at.excess for step in steps]).min(axis=0)
-    local = rays / program.units
-    widths[(np.abs(local @ A.T) > COEFFICIENT * np.abs(local) @ np.abs(A).T).any(axis=0)] = np.inf
     return AffineHull(program.pinned(tight, at, widths), inner_point(points, rays), points)
 
 

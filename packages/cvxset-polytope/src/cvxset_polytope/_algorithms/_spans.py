@@ -11,9 +11,10 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from cvxset_core import NumericalError
-from cvxset_core._halfspaces import Rows, axis_units, direction_error
+from cvxset_core._halfspaces import Rows, Simplex, axis_units, direction_error
 from cvxset_core._numerics import (
     COEFFICIENT,
+    FAR_WIDER,
     MAGNIFICATION,
     ROUNDING,
     SOLUTION,
@@ -22,11 +23,14 @@ from cvxset_core._numerics import (
     Mask,
     blocks,
     cleared,
+    product,
     row_norms,
     without_residue,
 )
 
-from ._cones import Cone, ConeGenerators, cone_generators, finished, refined, significant
+from ._cone_generators import ConeGenerators, cone_generators, finished, refined
+from ._cones import Cone, significant
+from ._faces_of_rows import affine_hull
 from ._point_queries import farthest, heights_along
 
 
@@ -101,7 +105,14 @@ class Span(NamedTuple):
         """The image under a matrix. What is only error would be a ray of its own, and is set to 0."""
         T = np.pad(without_residue(M, columns=True), (0, 1))
         T[-1, -1] = 1.0
-        return Span(self.G @ T.T, self.terms @ np.abs(T).T, np.sqrt(self.error**2 @ (T * T).T)).without_noise()
+        G, error = self.G @ T.T, np.sqrt(self.error**2 @ (T * T).T)
+        if error.any():
+            before, largest = np.ptp(self.G[self.is_point], axis=0), self.error.max(axis=0)
+            wide = before > FAR_WIDER * largest
+            across = np.sqrt((self.error * ~wide) ** 2 @ (T * T).T)
+            share = float((largest[wide] / before[wide]).max(initial=0.0))
+            error = np.maximum(_within_share(error, G[self.is_point], share), across)
+        return Span(G, self.terms @ np.abs(T).T, error).without_noise()
 
     def plus(self, other: Span) -> Span:
         """The Minkowski sum."""
@@ -110,27 +121,44 @@ class Span(NamedTuple):
         sums.G[:, -1] = sums.terms[:, -1] = 1.0
         return sums.without_noise().joined(self.take(~self.is_point), other.take(~other.is_point))
 
+    def settled(self) -> Span:
+        """The same generators as new data: what the points have lost by cancellation becomes their error."""
+        lost = np.maximum(self.error, ROUNDING * self.terms) * self.is_point[:, None]
+        return Span(self.G, np.abs(self.G), _beyond_rounding(lost, self.G))
+
     def without_noise(self) -> Span:
         """With 0 for each entry under its noise, which is then taken as exact, and without rays of length 0."""
         G = cleared(self.G, self.noise)
         return Span(G, self.terms * (G != 0), self.error).take(G.any(axis=1))
 
 
-def point_errors(rows: Rows, points: Array, incidence: Mask) -> Array:
-    """The error on each axis of points that lie on these rows, whose bounds have more than their rounding error.
+def _within_share(errors: Array, points: Array, share: float) -> Array:
+    """Errors on the axes, cut to the share of the points' extent that they had before an operation.
+
+    Errors that are kept axis by axis would otherwise grow with each turn. A flat axis keeps its error whole.
+    """
+    extent = np.ptp(points, axis=0)
+    return np.where(extent > FAR_WIDER * errors.max(axis=0), np.minimum(errors, share * extent), errors)
+
+
+def point_errors(rows: Rows, points: Array, incidence: Mask, whole: bool = False) -> Array:
+    """The error on each axis of points that were solved from these rows, beyond the rounding of their own coordinates.
 
     It is the move that would explain the rows' errors. It leaves out how rows at a shallow angle magnify that, as
     points only serve to find rows again, and the error would otherwise grow with each conversion.
     """
-    errors = np.zeros(points.shape)
-    if rows.error.any():
-        units = axis_units(rows.A)
-        moves = rows.error / np.maximum(row_norms(rows.A * units), np.finfo(float).tiny)
-        for part in blocks(len(points), len(moves)):
-            counted = incidence[part] & (rows.error > SOLUTION * (np.abs(points[part]) @ np.abs(rows.A).T))
-            for axis, concerned in enumerate(rows.A.T != 0):
-                errors[part, axis] = units[axis] * (counted[:, concerned] * moves[concerned]).max(axis=1, initial=0.0)
-    return errors
+    errors, units = np.zeros(points.shape), axis_units(rows.A)
+    sizes = np.maximum(row_norms(rows.A * units), np.finfo(float).tiny)
+    for part in blocks(len(points), len(sizes)):
+        moves = incidence[part] * np.maximum(rows.error, ROUNDING * np.abs(points[part]) @ np.abs(rows.A).T) / sizes
+        for axis, concerned in enumerate(rows.A.T != 0):
+            errors[part, axis] = units[axis] * moves[:, concerned].max(axis=1, initial=0.0)
+    return errors if whole else _beyond_rounding(errors, points)
+
+
+def _beyond_rounding(errors: Array, points: Array) -> Array:
+    """The errors that the points' own size does not explain. Only these are carried on, so that none builds up."""
+    return np.where(errors > SOLUTION * np.abs(points), errors, 0.0)
 
 
 def _homogenised(rows: Rows) -> tuple[Array, Array, Mask]:
@@ -163,7 +191,10 @@ def generators_of_rows(rows: Rows, origin: Array, limit: int) -> Fewest:
     if not finite.any():
         raise NumericalError("No vertex of a set that is not empty was found: its rows are too nearly parallel")
     offsets, rays = found.rays[finite, :-1] / found.rays[finite, -1:], found.rays[~finite, :-1]
-    error = point_errors(rows, origin + offsets, found.incidence[finite, 1:])
+    errors = point_errors(rows, origin + offsets, found.incidence[finite, 1:])
+    local, widths = rows.about(origin), np.abs(rows.A) @ np.ptp(offsets, axis=0)
+    counted = found.incidence[finite, 1:].any(axis=0) & (widths > local.error)
+    error = _within_share(errors, offsets, float((local.error[counted] / widths[counted]).max(initial=0.0)) + SOLUTION)
     span = Span.of(origin + offsets, rays / row_norms(rays)[:, None], error)
     span.terms[: len(offsets), :-1] = np.abs(origin) + np.abs(offsets)
     tight = np.vstack([found.incidence[finite], found.incidence[~finite]])
@@ -179,15 +210,41 @@ def _slid(span: Span, lines: Array, axes: Indices, rows: Rows, tight: Mask) -> F
         raise NumericalError("A ray of the set could not be told from its lines")
     G, error, _ = _homogenised(rows)
     G = refined(moved.G, G[1:], error[1:], tight)
-    return Fewest(moved._replace(G=G / np.where(moved.is_point, G[:, -1], 1.0)[:, None]), lines)
+    return Fewest(moved._replace(G=G / np.where(moved.is_point, G[:, -1], 1.0)[:, None]).settled(), lines)
 
 
 def facets_of_span(span: Span, limit: int) -> tuple[Rows, Fewest]:
     """One row for each facet, independent equations of the affine hull, and the fewest generators."""
     origin = nearest_corner(span.points)
     local = span.moved(-origin)
-    polar = cone_generators(local.G, local.noise, np.zeros(len(span.G), bool), limit, _first_point(local))
+    polar = cone_generators(local.G, local.noise, _on_lines(span), limit, _first_point(local))
     return _read(span, origin, polar)
+
+
+def _on_lines(span: Span) -> Mask:
+    """The rays whose opposites the other rays span."""
+    marks, rays = np.zeros(len(span.G), bool), span.rays
+    if len(rays) > 1:
+        marks[~span.is_point] = affine_hull(Simplex(Rows.of(rays, np.zeros(len(rays))))).program.rows.equal[: len(rays)]
+    return marks
+
+
+def mapped_facets(rows: Rows, span: Span, M: Array, M_inverse: Array) -> tuple[Rows, Span]:
+    """The facets and the generators of an image under an invertible matrix.
+
+    An inverse loses digits, which would tilt a facet off its rays, so that rows that are parallel meet far out. So each
+    facet is laid through the images of its own generators again.
+    """
+    image = span.mapped(M).settled()
+    if len(image.G) < len(span.G):
+        raise NumericalError("The matrix is so nearly singular that a ray of the set was lost")
+    level = np.abs(span.slopes(rows.A)) <= 1
+    A = refined(product(rows.A, M_inverse), image.rays, 0 * image.rays, level)
+    b, on = farthest(image.points, A)
+    error = np.maximum(rows.error, ROUNDING * np.abs(A * on).sum(axis=1))
+    facets = Rows(A, cleared(b, error), rows.equal, error).normalized()
+    most = point_errors(facets, image.points[:1], np.ones((1, len(b)), bool), whole=True)
+    return facets, image._replace(error=np.minimum(image.error, np.append(most, 0.0)))
 
 
 def rank_of_span(span: Span) -> int:
@@ -218,7 +275,7 @@ def _read(span: Span, origin: Array, polar: ConeGenerators) -> tuple[Rows, Fewes
     rows = Rows(A, cleared(A @ origin - Z[:, -1], error), equal, error)
     extreme = _extreme(polar)
     if not polar.incidence.all(axis=0).any():
-        return rows, Fewest(span.take(extreme), np.empty((0, rows.dim)))
+        return rows, Fewest(span.take(extreme).settled(), np.empty((0, rows.dim)))
     level = Rows.of(A, np.zeros(len(A)))
     _, lines, axes, _, _ = cone_generators(*_homogenised(level)[:2], np.arange(len(A) + 1) > 0, 1, first=0)
     tight = np.pad(polar.incidence[facets][:, extreme].T, ((0, 0), (0, len(polar.lines))), constant_values=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cvxset_core._halfspaces import Rows
-from cvxset_core._numerics import EXACT, ROUNDING, Array, ErrorBound, cleared
+from cvxset_core._numerics import EXACT, Array, ErrorBound, cleared
 
 from .._algorithms import Span, box_bounds, box_rows
 from ._box import Box
@@ -57,9 +57,7 @@ def from_generators(V: Array, R: Array, error: ErrorBound = EXACT) -> Descriptio
 
 def from_span(span: Span) -> Description:
     """The same for generators that an operation has made. They carry what it has lost by cancellation."""
-    G, terms, error = span.take(span.is_point)
-    lost = error + ROUNDING * np.maximum(terms - np.abs(G), 0.0)
-    return from_generators(span.points, span.rays, ErrorBound.of(lost.max(axis=0)[:-1]))
+    return from_generators(span.points, span.rays, ErrorBound.of(span.settled().error.max(axis=0)[:-1]))
 
 
 def with_error(P: Description, error: Array) -> Description:

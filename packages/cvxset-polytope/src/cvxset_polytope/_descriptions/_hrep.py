@@ -28,6 +28,7 @@ from cvxset_core._solvers import RowProjector
 from .._algorithms import (
     Fewest,
     RowLengths,
+    Span,
     SupportPrograms,
     axis_bounds,
     box_rows,
@@ -102,6 +103,13 @@ class HRep(Description):
         if polygon is None:
             return super().error()
         return ErrorBound.of(SOLUTION * (polygon[0].max(axis=0) - polygon[0].min(axis=0)))
+
+    def known_span(self) -> Span | None:
+        """The generators that the rows of an unbounded set were found from. Those rows are its facets."""
+        return self._cache.get("span")
+
+    def span(self) -> Span:
+        return self.known_span() or super().span()
 
     def fewest(self, limit: int = SIZE_LIMIT) -> Fewest:
         if self._bounded():
@@ -188,7 +196,7 @@ class HRep(Description):
         return {**fields, "rounding": rows.split_error()} if rows.error.any() else fields
 
     def has_cheap_points(self) -> bool:
-        if self._known_vertices() is not None or "fewest" in self._cache or self._empty():
+        if self._known_vertices() is not None or "span" in self._cache or self._empty():
             return True
         count = len(self._inside().b) if self._bounded() else len(self.frameless().tidy_rows().split().b) + 1
         rank = self.rank() - (0 if self._bounded() else len(self.frameless().program.lines()[1]))

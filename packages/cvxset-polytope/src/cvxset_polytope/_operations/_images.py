@@ -13,6 +13,7 @@ from cvxset_core._enumeration import grow_hull
 from cvxset_core._halfspaces import Rows, eliminate, feasible_region, new_rows
 from cvxset_core._numerics import (
     EXACT,
+    FAR_WIDER,
     PREDICATE,
     ROUNDING,
     SIZE_LIMIT,
@@ -35,7 +36,7 @@ from cvxset_core._numerics import (
     without_residue,
 )
 
-from .._algorithms import axis_errors, box_bounds, flushed, hull_equalities, injective_image
+from .._algorithms import Span, axis_errors, box_bounds, flushed, hull_equalities, injective_image, mapped_facets
 from .._descriptions import (
     LOW_RANK,
     MANY_VARIABLES,
@@ -103,20 +104,30 @@ def translate(P: Description, v: Array) -> Description:
         return Rays(points, P.rays, error).listing(rows=None if P.rows is None else P.rows.translated(v))
     if P.is_large:
         return from_rows(P.sparse_rows().translated(v))
+    if isinstance(P, HRep) and (span := P.known_span()) is not None:
+        rows, moved = P.any_rows().translated(v), span.plus(Span.of(v[None], np.empty((0, P.dim))))
+        return from_rows(rows, facets=P.facets().translated(v), span=moved.settled())
     return _moved(P, lambda rows: rows.translated(v), move)
 
 
 def preimage(P: Description, M: Array) -> Description:
-    """The points x with M x in the set."""
-    rows = P.any_rows()  # what is left of a computed row that is level on the range of M would be a row of its own
-    return from_rows(rows._replace(A=image_of_rays(rows.A, M.T)))
+    """The points x with M x in the set.
+
+    What is left of a computed row that is level on the range of M would be a row of its own. A row that was laid
+    through points may be tilted by its error over their extent.
+    """
+    rows, span = P.any_rows(), P.span() if isinstance(P, Rays) else P.known_span() if isinstance(P, HRep) else None
+    A, M = without_residue(rows.A, columns=True), without_residue(M.T, columns=True).T
+    widths = np.zeros(len(A)) if span is None else np.abs(A) @ np.ptp(span.points, axis=0)
+    tilts = np.minimum(rows.error / np.where(widths > 0, widths, np.inf), PREDICATE)
+    return from_rows(rows._replace(A=flushed(A @ M, np.abs(A) @ np.abs(M) * (STRUCTURE / 100 + tilts)[:, None], 1.0)))
 
 
 def linear_image(P: Description, M: Array, M_inverse: Array | None, support: Support) -> Description:
     """The image under any matrix, given with its inverse if it has one. ``support`` is the set's support function."""
     if isinstance(P, Rays):
         points, error = _image_of_points(P, P.source, M)
-        return from_generators(points, image_of_rays(P.rays, M), error)
+        return from_generators(points, P.span().mapped(M).rays, error)
     if isinstance(P, SparseHRep) and len(M) <= GROWTH_RANK and not P._empty():
         found = _bounded_shadow(P, M)
         return unbounded_image(P, M) if found is None else found
@@ -143,6 +154,10 @@ def _image_by_rows(P: Description, M: Array, M_inverse: Array | None) -> Descrip
     if M_inverse is not None:
         if M.size and M[0, 0] and np.count_nonzero(M) == len(M) == np.count_nonzero(M.diagonal() == M[0, 0]):
             return _moved(P, lambda rows: rows.stretched(M.diagonal()), lambda V: _image_of_points(P, V, M))
+        if _needs_its_rays(P, M, M_inverse):
+            with suppress(NumericalError, LimitError):
+                facets, span = mapped_facets(P.facets(), P.span(), M, M_inverse)
+                return from_rows(facets, facets=facets, span=span)
         return _moved(P, lambda rows: rows.preimage(M_inverse), lambda V: _image_of_points(P, V, M))
     corners = box_corners(P)
     if corners is not None and max(np.count_nonzero(M, axis=axis).max(initial=0) for axis in (0, 1)) <= 1:
@@ -155,6 +170,14 @@ def _image_by_rows(P: Description, M: Array, M_inverse: Array | None) -> Descrip
     if rows is None:
         return None
     return from_rows(rows, spanned=_few_points(P, lambda V: _image_of_points(P, V, M)))
+
+
+def _needs_its_rays(P: Description, M: Array, M_inverse: Array) -> bool:
+    """Whether a set is unbounded, and its generators are at hand, or are cheap and needed as the inverse is coarse."""
+    if not isinstance(P, HRep) or P.is_large or isinstance(P, Box):
+        return False
+    coarse = np.vdot(np.abs(M_inverse), np.abs(M).T) > FAR_WIDER**0.5 * len(M)
+    return P.known_span() is not None or bool(coarse and not P._bounded() and P.has_cheap_points())
 
 
 def box_corners(P: Description) -> tuple[Array, Array] | None:
@@ -181,12 +204,6 @@ def _bounded_shadow(P: SparseHRep, M: Array) -> Description | None:
         return None
     rounding = SOLUTION * (np.abs(M) @ (np.abs(vectors).max(axis=0) + P.program().unit))
     return grown(image_support, frame_from_support(image_support, len(M), rounding))
-
-
-def image_of_rays(rays: Array, M: Array) -> Array:
-    """The images of computed rays, without what is only their error, which would be a ray of its own."""
-    rays, M = without_residue(rays, columns=True), without_residue(M, columns=True)
-    return flushed(rays @ M.T, np.abs(rays) @ np.abs(M).T, STRUCTURE / 100)
 
 
 def _injective_image(P: Description, rows: Rows, M: Array) -> Rows | None:
