@@ -114,7 +114,7 @@ def laws(session: nox.Session) -> None:
     """Check the laws of sets on 2,000 random examples each, and long runs of random chains and unbounded sets."""
     install_clone(session, *group("test"))
     install_exact(session)
-    files = [f"tests/laws/test_{name}.py" for name in ("laws", "chains", "unbounded_random")]
+    files = [f"tests/laws/test_{name}.py" for name in ("laws", "chains", "routes", "unbounded_random")]
     session.run("pytest", *files, *PARALLEL, *session.posargs, env=ONE_THREAD | {"CVXSET_HYPOTHESIS_PROFILE": "long"})
 
 

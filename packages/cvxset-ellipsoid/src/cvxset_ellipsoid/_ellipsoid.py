@@ -33,7 +33,6 @@ from ._geometry import Neighbourhood, cuts, secular, shapes
 
 _FORMS = [("c", "G"), ("c", "Q"), ("c", "r"), ("c",)]
 #: The default of ``c``. A centre that was forgotten is an error, while ``c=None`` is the empty set.
-_OMITTED: Any = type("Omitted", (), {"__repr__": lambda _: "<required>"})()
 
 
 def _center(c: object) -> Array:
@@ -87,12 +86,12 @@ class Ellipsoid(BaseSet):
     def __init__(
         self,
         *,
-        c: ArrayLike | None = _OMITTED,
+        c: ArrayLike | None = checks.OMITTED,
         Q: ArrayLike | None = None,
         G: ArrayLike | None = None,
         r: float | None = None,
     ) -> None:
-        checks.form("Ellipsoid", {"c": None if c is _OMITTED else True, "Q": Q, "G": G, "r": r}, _FORMS)
+        checks.form("Ellipsoid", {"c": None if c is checks.OMITTED else True, "Q": Q, "G": G, "r": r}, _FORMS)
         if c is None:
             name, matrix = ("Q", Q) if G is None else ("G", G)
             n = 0 if matrix is None else len(np.atleast_1d(checks.array(name, matrix)))

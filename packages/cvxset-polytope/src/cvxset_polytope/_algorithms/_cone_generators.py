@@ -194,12 +194,18 @@ def require_cone(G: Array, error: Array, equal: Mask, found: ConeGenerators) -> 
     """Raise NumericalError unless each generator meets the rows, and a few that linear programs find are all there."""
     if _outside(np.vstack([found.rays, found.lines, -found.lines]), G, error, equal).any():
         raise NumericalError("A generator of an unbounded set failed its check in floating point")
-    program = Simplex(Rows(G, np.zeros(len(G)), equal, np.zeros(len(G))))
-    if len(program.lines()[1]) != len(found.lines) or not len(found.rays):
+    if not len(found.rays):
+        return
+    units = axis_units(G)
+    A = G / np.maximum(row_norms(G * units), np.finfo(float).tiny)[:, None]
+    section = Simplex(
+        Rows(A, np.zeros(len(G)), equal, np.zeros(len(G))).joined(Rows.equalities(-A[None, ~equal].mean(1), np.ones(1)))
+    )
+    if section.start is None or len(section.lines()[1]) != len(found.lines):
         return  # it does not know the errors, and so sees another cone
     for weights in np.random.default_rng(0).normal(size=(_PROBES, len(G))):
-        at, ray = program.highest(weights @ program.rows.A[: len(G)] / program.units)
-        rows = at.basis[at.basis < len(G)]
+        basis = section.highest(weights @ A).at.basis
+        rows = basis[basis < len(G)]
         misses = np.abs(found.rays @ G[rows].T) > np.abs(found.rays) @ _allowed(G[rows], error[rows]).T
-        if ray is not None and (misses & ~found.incidence[:, rows]).sum(axis=1).min() > 1:
+        if (misses & ~found.incidence[:, rows]).any(axis=1).all():
             raise NumericalError("A generator of an unbounded set was lost in floating point")

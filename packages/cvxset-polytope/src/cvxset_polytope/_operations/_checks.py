@@ -16,13 +16,14 @@ _PROBES = 4
 def require_support(P: Description, support: Support) -> None:
     """Raise NumericalError unless a result has this support function, on a few of its rows and between them.
 
-    A row that is too tight or too loose fails on itself, and a lost one between its neighbours. Multiples of the rows
-    never lead along a ray, so the opposite of one is tried too.
+    A row that is too tight or too loose fails on itself, and a lost one between its neighbours, or just beyond one.
     """
     rng, A = np.random.default_rng(0), np.eye(P.dim) if P.by_points else P.any_rows().inequalities()[0]
     A = np.vstack([A, -A]) if P.by_points else A[rng.permutation(len(A))]
     units = P._frame().scale if P._bounded() else axis_units(A)
-    eta = np.vstack([A[:_PROBES], rng.exponential(size=(_PROBES, len(A))) ** _PROBES / (np.abs(A) @ units) @ A, -A[:1]])
+    A = A / (np.abs(A) @ units)[:, None]
+    weights = rng.exponential(size=(_PROBES, len(A))) ** _PROBES
+    eta = np.vstack([A[:_PROBES], weights @ A, A[:_PROBES] - A.sum(axis=0) / (_PROBES * max(len(A), 1)), -A[:1]])
     (ours, X), (theirs, Y) = (P._support if P._bounded() else P.frameless().support)(eta), support(eta)
     finite = theirs < np.inf
     sizes = np.abs(np.vstack([X[finite], Y[finite]])).max(axis=0, initial=0.0)

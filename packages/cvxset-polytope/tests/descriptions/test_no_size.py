@@ -1,0 +1,92 @@
+"""A ray has no length, and an unbounded set has no size: no answer rests on a guess at one."""
+
+import numpy as np
+import pytest
+import scipy.linalg as sl
+from scipy import sparse
+from scipy.optimize import linprog
+
+from cvxset_polytope import Polytope
+
+
+def test_a_plane_moved_along_itself_is_still_a_plane():
+    plane = Polytope(Ae=[[3, -1, -1]], be=[0]) + [0.333333333333, 1, 0]
+    assert plane.support([3, -1, -1])[0][0] == pytest.approx(0, abs=1e-9)
+    assert not plane.is_full_dimensional and len(plane.generators().lines) == 2
+
+
+@pytest.mark.parametrize("digits", [6, 13, 15])
+@pytest.mark.parametrize("n", [2, 3])
+def test_a_cone_moved_to_the_origin_keeps_its_rays(n, digits):
+    apex, rays = np.array([1 / 3, 1 / 7, 1])[:n], 1 + np.eye(n)
+    cone = Polytope(V=[apex], R=rays) - apex.round(digits)
+    assert cone.contains(rays.sum(axis=0)) and cone.is_full_dimensional and cone.n_halfspaces == n
+
+
+def test_a_point_inside_a_cone_has_no_distance():
+    rays = np.array([[0, -3, 0, -2], [-1, -1, 2, 1], [3, 1, -1, 0], [-1, 3, -1, 1]]) * [1, 1000, 100, 0.01]
+    cone, point = Polytope(V=[[2, 0, -100, -0.01]], R=rays), Polytope(V=[[-6, 0, 600, 0.03]])
+    assert [cone.distance(point, p) for p in (1, 2, "inf")] == pytest.approx([0, 0, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 100])
+def test_two_strips_meet_to_a_share_of_their_widths(unit):
+    lower, upper = Polytope(lb=[0, -unit], ub=[np.inf, 0]), Polytope(lb=[0, 0.01 * unit], ub=[np.inf, unit])
+    assert lower.intersects(upper, tol=0.02) and not lower.intersects(upper, tol=0.005)
+
+
+def integrators(n, dt):
+    E = sl.expm(dt * np.eye(n + 1, k=1))
+    return E[:n, :n], E[:n, n:]
+
+
+def plans(A, B, steps, wall):
+    """(x0, ..., xN, u0, u1, ...) with each position up to the wall, and |u| <= 1."""
+    n, eye = len(A), sparse.identity(steps)
+    shift = sparse.kron(sparse.eye(steps, steps + 1), A) - sparse.kron(sparse.eye(steps, steps + 1, 1), np.eye(n))
+    rows = sparse.block_diag([sparse.kron(sparse.identity(steps + 1), np.eye(n)[:1]), sparse.vstack([eye, -eye])])
+    b = np.r_[np.full(steps + 1, wall), np.ones(2 * steps)]
+    return Polytope(A=rows, b=b, Ae=sparse.hstack([shift, sparse.kron(eye, B)]), be=np.zeros(n * steps))
+
+
+@pytest.mark.parametrize(
+    ("steps", "wall"), [(10, 500), (10, 5e6), (40, 5), pytest.param(150, 5, marks=pytest.mark.slow)]
+)
+def test_the_states_that_can_brake_before_a_wall(steps, wall):
+    A, B = integrators(2, 0.1)
+    t = 0.1 * np.arange(steps + 1)
+    states = plans(A, B, steps, wall).projection(keep=[0, 1])
+    assert states.n_halfspaces == steps + 1 and not states.contains([wall - 0.02, 0.5])
+    assert states.support(np.column_stack([np.ones(steps + 1), t]))[0] - wall == pytest.approx(t**2 / 2, abs=1e-6)
+
+
+@pytest.mark.parametrize(("n", "dt", "steps"), [(3, 0.1, 40), (4, 0.1, 40), (4, 1, 100), (3, 0.01, 100)])
+def test_sparse_plans_have_a_ray(n, dt, steps):
+    assert not plans(*integrators(n, dt), steps, 5).is_bounded
+
+
+def test_a_projection_on_a_variable_that_is_forced_to_zero():
+    rng, S = np.random.default_rng(0), np.zeros((50, 100))
+    for j in range(100):
+        S[rng.choice(49, 4, replace=False), j] = 1
+    S[-1] = S[:25].sum(axis=0) + (np.arange(100) < 4)
+    s = S @ ((rng.random(100) < 0.3) & (np.arange(100) >= 4))
+    low, high = (sign * linprog(sign * np.eye(100)[8], A_eq=S, b_eq=s).fun for sign in (1, -1))
+    shadow = Polytope(A=-sparse.identity(100), b=np.zeros(100), Ae=sparse.csr_matrix(S), be=s).projection(keep=[1, 8])
+    assert np.allclose(shadow.minimum_volume_circumscribing_rectangle(), [[0, low], [0, high]], atol=1e-7)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("offset", [0, 5e6])
+def test_error_does_not_build_up_in_a_recursion_on_a_prism(offset):
+    rng = np.random.default_rng(1)
+    Q, shear = np.linalg.qr(rng.normal(size=(3, 3)))[0], np.array([[1, 8], [0, 1]])
+    A = Q @ sl.block_diag(shear @ [[0.5, -0.5], [0.5, 0.5]] @ np.linalg.inv(shear), 1) @ Q.T
+    first, W = Q @ Polytope(lb=[-1, -1, 0], ub=[1, 1, np.inf]), Polytope(V=rng.normal(size=(2, 3)) / 10)
+    D = np.column_stack([rng.normal(size=(20, 2)), -np.ones(20)]) @ Q.T
+    center, E, heights = np.array([offset, offset, 0]), D, 0
+    X = first + center
+    for _ in range(30):
+        X, heights, E = X.affine_map(A, center - A @ center) + W, heights + W.support(E)[0], E @ A
+    assert not X.is_bounded
+    assert X.support(D)[0] - D @ center == pytest.approx(heights + first.support(E)[0], abs=1e-9 + 1e-11 * offset)

@@ -1,0 +1,89 @@
+"""A far limit does not loosen a near one, in any class, and no verdict jumps with the dimension."""
+
+import numpy as np
+import pytest
+
+from cvxset import ConstrainedZonotope, Ellipsoid, Polytope, PrecisionWarning, is_invariant, safe_inputs
+
+pytestmark = pytest.mark.filterwarnings("ignore::cvxset_core.StandInWarning", "ignore::cvxset_core.PrecisionWarning")
+
+FAR = pytest.mark.parametrize("far", [1e3, 1e7, 9e8, 1e9, 1.5e9, 2.0**31])
+A, B = np.array([[1, 1], [0, 1]]), [[0.5], [1]]
+
+
+def by_rows(lb, ub):
+    return Polytope(A=np.vstack([np.eye(2), -np.eye(2), [1, 1]]), b=[*ub, *-np.array(lb), 3 * max(ub)])
+
+
+def by_vertices(lb, ub):
+    return Polytope(V=Polytope(lb=lb, ub=ub).V)
+
+
+def with_equalities(lb, ub):
+    return ConstrainedZonotope(lb=lb, ub=ub).intersection_with_halfspaces([[1, 1]], [1.9 * max(ub)])
+
+
+KINDS = pytest.mark.parametrize("kind", [Polytope, by_rows, by_vertices, ConstrainedZonotope, with_equalities])
+
+
+@KINDS
+@FAR
+@pytest.mark.parametrize("wall", [0, -3])
+def test_a_wall_stays_where_it_is(kind, far, wall):
+    S = kind(lb=[wall, wall], ub=[far, far])
+    assert S.contains([[wall, wall + 5], [wall - 1e-7, wall + 5], [wall - 0.05, wall + 5]]).tolist() == [1, 1, 0]
+    for other in (Polytope, ConstrainedZonotope):
+        beyond = other(lb=[wall - 2, wall], ub=[wall - 0.05, wall + 1])
+        assert not S.intersects(beyond) and S.distance(beyond) == pytest.approx(0.05, abs=1e-3)
+        assert not S.contains(other(lb=[wall - 0.05, wall], ub=[wall + 1, wall + 1]))
+    assert not S.intersects(Ellipsoid(c=[wall - 1.05, wall + 5], r=1))
+    assert not S.intersects(kind(lb=[-far, wall], ub=[wall - 0.05, far]))
+
+
+@FAR
+def test_the_edge_of_a_vast_ellipsoid_stays_where_it_is(far):
+    E = Ellipsoid(c=[far, 0], r=far)
+    assert E.contains([[0, 0], [-0.05, 0]]).tolist() == [True, False]
+    assert not E.contains(Ellipsoid(c=[0.95, 0], r=1)) and E.contains(Ellipsoid(c=[1, 0], r=1))
+    assert not E.contains(Ellipsoid(c=[far / 2 - 0.05, 0], r=far / 2))
+
+
+def test_a_larger_tolerance_is_a_share_of_the_extent():
+    assert Polytope(lb=0, ub=100).contains([[-9], [-11]], tol=0.1).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("miss", [1e-8, 1e-5, 3e-5, 5e-5, 1e-4])
+@pytest.mark.parametrize("size", [1e-3, 1])
+def test_membership_does_not_jump_with_the_dimension(miss, size):
+    for n in (40, 41):
+        simplex = Polytope(A=-np.eye(n), b=np.zeros(n), Ae=np.ones((1, n)), be=[size])
+        assert simplex.contains(np.full(n, size * (1 + miss) / n)) == (miss <= 1e-5) or 1e-5 < miss < 4e-5
+
+
+@pytest.mark.parametrize("kind", [Polytope, ConstrainedZonotope])
+@pytest.mark.parametrize("far", [1e3, 1e6, 1e7, 1e8, 1e10])
+def test_the_control_tools_see_a_wall(kind, far):
+    U, S = Polytope(lb=-1, ub=1), kind(lb=[0, -2], ub=[far, 2])
+    assert not is_invariant(S, A, B, U) and safe_inputs([0, -2], S, A, B, U).is_empty
+    assert not is_invariant(kind(lb=[-1, -3], ub=[far, 3]), [[0.5, 1], [0, 0.5]])
+
+
+@pytest.mark.parametrize("far", [1e9, 1e12, 1e15])
+def test_rows_are_answered_for_as_given_beside_a_vast_bound(far):
+    cp = pytest.importorskip("cvxpy")
+    P = Polytope(A=[[-1, -1.5], [1, 0], [0, 1], [-1, 0], [0, -1]], b=[-1.5, far, far, 0, 0])
+    assert P.support([-1, -0.2])[0][0] == pytest.approx(-0.2)
+    assert P.distance([0, 0], 1)[0] == pytest.approx(1) and P.distance(Ellipsoid(c=[-2, 3], r=1)) == pytest.approx(1)
+    a = cp.Variable(2)
+    bound, constraints = P.support_expression(a)
+    problem = cp.Problem(cp.Minimize(bound), [a == [-1, -0.2], *constraints])
+    assert problem.solve(solver="CLARABEL") == pytest.approx(-0.2, abs=1e-6)
+    P.minimize_H_rep()
+    assert P.n_halfspaces == 5
+
+
+def test_generators_that_cannot_hold_a_near_limit_say_so():
+    box = ConstrainedZonotope(lb=[0, 0], ub=[1e15, 1e15])
+    assert box.distance([-1, 5])[0] == 1 and not box.contains([-0.01, 5])
+    with pytest.warns(PrecisionWarning, match="vast"):
+        box.distance(ConstrainedZonotope(lb=[-2, 0], ub=[-1, 1]))
