@@ -291,6 +291,8 @@ class Ellipsoid(BaseSet):
         slack = frame.slack(tol) if at is None else frame.slack_at(at, tol)
         if tol == PREDICATE and (at is None or (slack == frame.slack(tol)).all()):
             return self._cached("neighbourhood", lambda: Neighbourhood(self._c, self._G, slack))
+        if tol == PREDICATE and at is not None and not at.any():
+            return self._cached("least neighbourhood", lambda: Neighbourhood(self._c, self._G, slack))
         return Neighbourhood(self._c, self._G, slack)
 
     def _known_empty(self) -> bool:
@@ -334,7 +336,10 @@ class Ellipsoid(BaseSet):
 
     def _project(self, X: Array, p: float) -> Array:
         if p != 2 or projection_args(self, p) is not None:
-            return super()._project(X, p)
+            found = super()._project(X, p)  # a cone solver's point may be just outside
+            if projection_args(self, p) is not None:
+                return found
+            X = found
         offsets = X - self._c
         nearest = secular.nearest_latent(self._axes(), offsets) @ self._G.T
         unmoved = (np.abs(nearest - offsets) <= SOLUTION * row_norms(self._G)).all(axis=1, keepdims=True)

@@ -11,7 +11,7 @@ import numpy as np
 from .._errors import NumericalError
 from .._numerics import PREDICATE, SOLUTION, SOLVER, Array, Frame, Lift, Mask, Support
 from .._solvers import Region, linear_program
-from ._nearest import NEAR, with_distance, with_target, wolfe
+from ._nearest import NEAR, excess_distance, with_distance, with_target, wolfe
 
 _FAR = 1e6  # a point this many extents away stands for any point farther out on the same ray
 _DOUBT = 1e-2  # a solver that the user chose is trusted to this share of the extent
@@ -81,7 +81,7 @@ class Membership:
         if gap <= self._least_share(at, tol) or (slack >= frame.slack(tol)).all():
             return True
         if lift.balls and self._support is not None:
-            return bool(contains_by_support(self._support, frame, x[None], slack[None])[0])
+            return not _is_separated(self._support, frame, x, slack)
         return bool(Membership(lift, replace(frame, rounding=slack)).contains(x[None], 0.0)[0])
 
     def _clear_verdict(self, z: Array, least: float, most: float, args: Mapping[str, Any]) -> bool | None:
@@ -97,18 +97,34 @@ class Membership:
         return True if xi[self._size] + 10 * error <= least else None
 
 
-def contains_by_support(support: Support, frame: Frame, X: Array, slack: Array) -> Mask:
-    """Whether each point is within its own ``slack`` of a set that is known only by its support vectors."""
-    inside = np.empty(len(X), dtype=bool)
-    for i, unit in enumerate(slack + 100 * SOLUTION * frame.scale):
+def _nearest_in_units(support: Support, frame: Frame, x: Array, unit: Array) -> tuple[Support, Array, Array | None]:
+    """The support function and the point in these units, and a nearest point, once it is within 1 or surely not."""
 
-        def scaled_support(eta: Array, unit: Array = unit) -> tuple[Array, Array]:
-            vectors = (support(eta / unit)[1] - frame.center) / unit
-            return np.einsum("ij,ij->i", eta, vectors), vectors
+    def scaled_support(eta: Array) -> tuple[Array, Array]:
+        vectors = (support(eta / unit)[1] - frame.center) / unit
+        return np.einsum("ij,ij->i", eta, vectors), vectors
 
-        z = (X[i] - frame.center) / unit
-        nearest = wolfe(scaled_support, z, Frame.of_box(-frame.scale / unit / 2, frame.scale / unit / 2), enough=1.0)
+    z, half = (x - frame.center) / unit, frame.scale / unit / 2
+    return scaled_support, z, wolfe(scaled_support, z, Frame.of_box(-half, half), enough=1.0)
+
+
+def _is_separated(support: Support, frame: Frame, x: Array, slack: Array) -> bool:
+    """Whether a supporting plane is found that the point passes by more than its slack."""
+    scaled_support, z, nearest = _nearest_in_units(support, frame, x, slack + SOLUTION * frame.scale)
+    if nearest is None:
+        return False
+    distance, excess = excess_distance(scaled_support, z[None], nearest[None])
+    return bool(distance[0] - excess[0] > 1)
+
+
+def contains_by_support(support: Support, frame: Frame, X: Array, tol: float, at: Array) -> Mask:
+    """Membership in a set known only by its support vectors, with the tolerance capped ``at`` some coordinates."""
+    inside, widest = np.empty(len(X), dtype=bool), frame.slack(max(tol, 100 * SOLUTION))
+    for i, (x, slack) in enumerate(zip(X, frame.slack_at(at, max(tol, 100 * SOLUTION)))):
+        _, z, nearest = _nearest_in_units(support, frame, x, widest)
         if nearest is None:
             raise NumericalError("Membership could not be decided from the set's support vectors")
         inside[i] = np.linalg.norm(nearest - z) <= 1
+        if inside[i] and (np.abs(nearest - z) * widest > slack).any():
+            inside[i] = not _is_separated(support, frame, x, slack)
     return inside

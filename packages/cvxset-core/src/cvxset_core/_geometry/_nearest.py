@@ -12,7 +12,20 @@ from typing import Any
 import numpy as np
 
 from .._errors import NumericalError
-from .._numerics import PREDICATE, ROUNDING, SOLUTION, STRUCTURE, Array, Frame, Lift, Mask, Support, Triplets, row_norms
+from .._numerics import (
+    FAR_WIDER,
+    PREDICATE,
+    ROUNDING,
+    SOLUTION,
+    STRUCTURE,
+    Array,
+    Frame,
+    Lift,
+    Mask,
+    Support,
+    Triplets,
+    row_norms,
+)
 from .._runtime import require
 from .._solvers import (
     Attempt,
@@ -242,7 +255,15 @@ def nearest_by_support(support: Support, frame: Frame, lift: Lift | None, X: Arr
     def refuse(_: Array) -> Array:
         raise NumericalError("No nearest point was found that the set's support vectors confirm")
 
-    attempts: list[Attempt] = [] if lift is None else [partial(nearest_in_small_lift, lift, frame)]
-    if frame.rank > _WOLFE_RANK:
+    def by_active_set(rest: Array) -> tuple[Array, Mask]:
+        assert lift is not None
+        Y, proved = nearest_in_small_lift(lift, frame, rest)
+        if extents.max() > NEAR and proved.any():  # its conditions hold to a share of the extent
+            distances, excess = excess_distance(support, rest[proved], Y[proved])
+            proved[proved] = excess <= PREDICATE * np.maximum(distances, 1.0)
+        return Y, proved
+
+    attempts: list[Attempt] = [] if lift is None else [by_active_set]
+    if frame.rank > _WOLFE_RANK and extents.max() <= FAR_WIDER:
         attempts.append(partial(by_cone_program, last=False))
     return first_proved(X, [*attempts, by_wolfe, partial(by_cone_program, last=True)], refuse)

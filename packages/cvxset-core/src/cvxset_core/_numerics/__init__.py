@@ -18,6 +18,7 @@ from ._linalg import (
     row_keys,
     row_norms,
     unit_rows,
+    without_noise,
     without_residue,
 )
 from ._rounding import (

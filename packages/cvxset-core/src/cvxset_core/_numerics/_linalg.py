@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from ._arrays import Array, Indices
-from ._tolerances import EPS, RESIDUE, ROUNDING, STRUCTURE
+from ._tolerances import EPS, RESIDUE, ROUNDING, SOLUTION, STRUCTURE
 
 _WELL_CONDITIONED = 1e4  # up to this condition number, an entry of an inverse may be judged by itself
 _MOST_REMEMBERED = 128
@@ -162,3 +162,18 @@ def cholesky_factor(G: Array) -> Array:
     L = np.linalg.qr(G.T, mode="r").T
     pivots = L.diagonal()
     return L * np.sign(pivots) + 0.0 if (np.abs(pivots) > STRUCTURE * row_norms(L)).all() else G
+
+
+def without_noise(M: Array) -> Array:
+    """A map that may have been computed, without the entries that are only its error. Along a ray they would grow.
+
+    Those are residue of a row or of a column, and what is tiny in both, in a way that no choice of units explains.
+    """
+    M = without_residue(without_residue(M, columns=True).T, columns=True).T
+    if not M.size:
+        return M
+    sizes = np.abs(M)
+    in_row, in_column = sizes.max(axis=1, keepdims=True), sizes.max(axis=0)
+    opposite = sizes[sizes.argmax(axis=0)][:, sizes.argmax(axis=1)].T
+    tiny = sizes <= SOLUTION * np.minimum(in_row, in_column)
+    return np.where(tiny & (sizes * opposite <= SOLUTION * in_row * in_column), 0.0, M)

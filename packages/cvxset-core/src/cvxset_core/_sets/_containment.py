@@ -11,6 +11,7 @@ from .._enumeration import grow_hull, local_support, refine_hull
 from .._errors import LimitError, OperandError, PrecisionWarning
 from .._halfspaces import Rows, new_rows
 from .._numerics import (
+    FAR_WIDER,
     MAGNIFICATION,
     PREDICATE,
     ROUNDING,
@@ -26,7 +27,7 @@ from .._numerics import (
 from .._runtime import dispatch, undecided, until, warn
 from ._representation import Representation
 
-_LOW_RANK = 3  # up to this dimension, listing a set's vertices is cheap
+LOW_RANK = 3  # up to this dimension, listing a set's vertices is cheap
 _FEW_ROWS = 16
 
 
@@ -118,7 +119,7 @@ def witness_by_growth(outer: Representation, inner: Representation, tol: float, 
     if found is not None or not outer_rank:
         return found
     try:
-        if rank < outer_rank or (inner._polyhedral and rank <= _LOW_RANK and not outer._polyhedral):
+        if rank < outer_rank or (inner._polyhedral and rank <= LOW_RANK and not outer._polyhedral):
             return _witness_by_sandwich(outer, inner, tol, deadline)
         return _witness_by_cover(outer, inner, tol, deadline)
     except LimitError as error:
@@ -219,15 +220,19 @@ def _witness(outer: Representation, inner: Representation, tol: float, deadline:
 def _witness_near_origin(outer: Representation, inner: Representation, tol: float, deadline: float) -> Array | None:
     """A point that a proof to ``tol`` of the extent lets through, though the cap on that tolerance does not.
 
-    The extremes of ``inner`` on each axis are tested. If it is small, so is the part of ``outer`` around it.
+    The extremes of ``inner`` are tested along the axes, and along the facets of ``outer`` if those are few. If
+    ``inner`` is small, so is the part of ``outer`` around it.
     """
-    if not tol or not outer._dwarfs(1.0):
+    if not tol or not outer._dwarfs(20 / FAR_WIDER):
         return None
-    axes = np.vstack([np.eye(inner.dim), -np.eye(inner.dim)])
+    frame, axes = outer._frame(), np.vstack([np.eye(inner.dim), -np.eye(inner.dim)])
     extremes = inner._support(axes)[1]
     found, sizes = first_outside(outer, extremes, tol), capped_lengths(np.inf, np.abs(extremes).max(axis=0), tol)
-    if found is not None or not outer._polyhedral or not outer._dwarfs(sizes):
+    if found is not None or not outer._polyhedral:
         return found
-    with suppress(OperandError):
-        return _witness(outer._cut(Rows.box(-sizes, sizes)), inner, tol, deadline)
+    with suppress(OperandError, LimitError):
+        if 0 < frame.rank <= LOW_RANK:
+            return _witness_by_rows(outer, inner, *frame.halfspaces_to_world(*outer._local_halfspaces()), tol)
+        if outer._dwarfs(sizes) and outer._known_vertices() is None:
+            return _witness(outer._cut(Rows.box(-sizes, sizes)), inner, tol, deadline)
     return None

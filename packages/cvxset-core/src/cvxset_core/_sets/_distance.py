@@ -11,8 +11,9 @@ from .._enumeration import convex_hull
 from .._errors import LimitError, OperandError, PrecisionWarning
 from .._geometry import Membership, contains_by_support
 from .._halfspaces import Rows
-from .._numerics import FAR_WIDER, PREDICATE, STRUCTURE, Array, Frame, Lift, difference, row_keys, row_norms
+from .._numerics import FAR_WIDER, PREDICATE, SOLUTION, SOLVER, Array, Frame, Lift, difference, row_keys, row_norms
 from .._runtime import dispatch, warn
+from ._containment import LOW_RANK
 from ._query_hooks import QueryHooks, once
 from ._representation import Representation
 
@@ -65,23 +66,34 @@ class _Difference(QueryHooks):
         """Whether the sets meet, to the tolerance at the place where they come nearest."""
         frame, origin = self._frame(), np.zeros((1, self.dim))
         if not self._has_lift:
-            return bool(contains_by_support(self._support, frame, origin, frame.slack_at(self._place(None)[None], tol)))
+            return bool(contains_by_support(self._support, frame, origin, tol, self._place(None)[None])[0])
         lift = self._region().lift
         args = self._chosen("socp" if lift.balls else "lp")
         return bool(Membership(lift, frame, self._support).contains(origin, tol, args, self._place)[0])
 
 
-def _near_part(X: Representation, lb: Array, ub: Array, margin: Array) -> Representation:
-    """The part of X within a margin of a box, if X dwarfs that and can be cut. Otherwise X."""
+def _cuts_cheaply(X: Representation) -> bool:
+    """Whether a cut takes no long list of facets."""
+    listed = X._known_vertices() is None or X._known_halfspaces() is not None
+    return X._polyhedral and (listed or X._frame().rank <= LOW_RANK)
+
+
+def _near_part(X: Representation, lb: Array, ub: Array, margin: Array, accuracy: float = SOLUTION) -> Representation:
+    """The part of X within a margin of a box, if X dwarfs that and can be cut. Otherwise X.
+
+    There is a warning if that is still too coarse, for a solver with this ``accuracy``.
+    """
     sizes = np.maximum(np.maximum(ub + margin, margin - lb), 1.0)
     if not X._dwarfs(sizes):
         return X
-    part = X
-    with suppress(*[OperandError, LimitError] * X._bounded()):
-        part = X._derived(X._cut(Rows.box(lb - margin, ub + margin))) if X._polyhedral else X
-    if X._bounded() and not part._empty() and (part._frame().rounding > FAR_WIDER * PREDICATE * sizes).any():
+    box, part = Rows.box(lb - margin, ub + margin), X
+    if not X._bounded():
+        return X._derived(X._cut(box))
+    with suppress(OperandError, LimitError):
+        part = X._derived(X._cut(box)) if _cuts_cheaply(X) else X
+    if not part._empty() and (part._frame().slack(accuracy) > FAR_WIDER * PREDICATE * sizes).any():
         warn(
-            "A set is so vast that float64 cannot hold its limits where they matter here, and the answer is coarse. "
+            "A set is so vast that float64 cannot resolve its limits where they matter here, and the answer is coarse. "
             "If a bound stands for none, write inf, in a Polytope",
             PrecisionWarning,
         )
@@ -91,9 +103,13 @@ def _near_part(X: Representation, lb: Array, ub: Array, margin: Array) -> Repres
 def projections(S: Representation, X: Array, p: float) -> Array:
     """A nearest point to each row of X. Beside a vast set, it is sought again in the part that can hold it."""
     nearest = S._project(X, p)
-    if S._polyhedral and S._bounded() and S._dwarfs(FAR_WIDER):
+    accuracy = SOLUTION if S._polyhedral or p == 2 else 10 * SOLVER
+    if S._bounded() and S._dwarfs(PREDICATE / accuracy / FAR_WIDER):
         for i, x in enumerate(X):
-            part = _near_part(S, x, x, 2 * np.linalg.norm(x - nearest[i], p) + 1.0 + S._frame().slack(STRUCTURE))
+            margin = 2 * np.linalg.norm(x - nearest[i], p) + 1.0 + S._frame().slack(100 * accuracy)
+            if not S._dwarfs(PREDICATE / accuracy / FAR_WIDER * np.maximum(np.abs(x), margin)):
+                continue
+            part = _near_part(S, x, x, margin, accuracy)
             if part is not S and not part._empty() and S._dwarfs(part._frame().scale):
                 nearest[i] = projections(part, x[None], p)[0]
     return nearest
@@ -124,7 +140,7 @@ def separation(X: Representation, Y: Representation, p: float) -> float:
     if Y._bounded() and X._dwarfs(1.0):  # the nearest point of X is no further than this one
         center = Y._frame().center[None]
         margin = 2 * np.linalg.norm((projections(X, center, p) - center)[0], p) + Y._frame().slack(1.0)
-        part = _near_part(X, *Y._bounds(), margin + X._bounded())
+        part = _near_part(X, *Y._bounds(), margin + X._bounded(), SOLUTION if X._polyhedral else 10 * SOLVER)
         X = X if X._bounded() and part._empty() else part
     return float(np.linalg.norm(_Difference(X, Y)._project(np.zeros((1, X.dim)), p)[0], p))
 

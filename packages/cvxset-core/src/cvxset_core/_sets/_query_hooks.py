@@ -216,7 +216,7 @@ class QueryHooks(ABC):
     def _contains_points(self, X: Array, tol: float) -> Mask:
         """Whether each row of X is within ``frame.slack_at(X, tol)`` of the set on each axis."""
         if not self._has_lift:
-            return contains_by_support(self._support, self._frame(), X, self._frame().slack_at(X, tol))
+            return contains_by_support(self._support, self._frame(), X, tol, X)
         lift = self._region().lift
         membership = self._cached("membership", lambda: Membership(lift, self._frame(), self._support))
         return membership.contains(X, tol, self._chosen("socp" if lift.balls else "lp"))

@@ -22,7 +22,8 @@ class Neighbourhood:
 
     In these units it is the sum of a unit ball and an ellipsoid with semi-axes a, some of which may be 0. It holds
     the ellipsoid with semi-axes a + 1, and lies in a multiple of that. Few questions fall between the two.
-    ``to_ball`` maps the first, less its ``center``, to the unit ball.
+    ``to_ball`` maps the first, less its ``center``, to the unit ball. There the ellipsoid itself holds a ball of the
+    radius ``core``.
     """
 
     def __init__(self, c: Array, G: Array, slack: Array) -> None:
@@ -31,7 +32,7 @@ class Neighbourhood:
         self.center, self._radii, self._to_axes = c, radii, U.T / slack
         self.to_ball = self._to_axes / (radii[:, None] + 1)
         self._multiple = float(1 - 1 / (radii[0] + 1) + 1 / (radii[-1] + 1)) if len(c) else 1.0
-        self._core = float(1 - 1 / (radii[-1] + 1)) if len(c) else 1.0
+        self.core = float(1 - 1 / (radii[-1] + 1)) if len(c) else 1.0
 
     def contains(self, X: Array, closer: Callable[[Array], Mask] | None = None) -> Mask:
         """Whether each row of X is in the neighbourhood. One near its edge must also pass the test ``closer``."""
@@ -47,7 +48,7 @@ class Neighbourhood:
                 doubtful = (squares <= self._multiple**2) ^ sure
                 if doubtful.any():
                     sure[doubtful] = self._distances(offsets[doubtful]) <= 1
-                if closer is not None and (doubtful := sure & (squares >= self._core**2)).any():
+                if closer is not None and (doubtful := sure & (squares >= self.core**2)).any():
                     sure[doubtful] = closer(X[block][doubtful])
                 inside[block] = sure
         return inside

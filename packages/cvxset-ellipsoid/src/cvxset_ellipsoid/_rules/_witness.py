@@ -14,7 +14,6 @@ from cvxset_core._numerics import EPS, Array, row_norms
 from cvxset_core._runtime import undecided
 
 from .._ellipsoid import Ellipsoid
-from .._geometry import Neighbourhood
 
 #: Up to this dimension the core's hull of the inner set is cheap, and always decides.
 _LOW_RANK = 3
@@ -25,28 +24,25 @@ _MOST_DENSE = 1 << 20
 _DIGITS = 9
 
 
-def _neighbourhood_for(outer: Ellipsoid, inner: BaseSet, tol: float) -> Neighbourhood:
-    """The points within the largest tolerance that any point of ``inner`` has."""
-    if not outer._dwarfs(1.0):
-        return outer._neighbourhood(tol)
-    return outer._neighbourhood(tol, np.abs(inner._bounds()).max(axis=0))
-
-
 def of_ellipsoid(outer: Ellipsoid, inner: Ellipsoid, tol: float, deadline: float) -> Array | None:
     """A point of ``inner`` outside ``outer``, or None, by the secular equation."""
-    return _neighbourhood_for(outer, inner, tol).escape(inner._c, inner._G)
+    found = outer._neighbourhood(tol).escape(inner._c, inner._G)
+    if found is None and outer._neighbourhood(tol) is not (least := outer._neighbourhood(tol, np.zeros(outer.dim))):
+        found = least.escape(inner._c, inner._G)  # the point that sticks out most, which its own cap then judges
+        return None if found is None or outer._contains_points(found[None], tol)[0] else found
+    return found
 
 
 def of_any_set(outer: Ellipsoid, inner: BaseSet, tol: float, deadline: float) -> Any:
     """Climb the gauge for a witness, then try to fit a zonotope around ``inner``. NotImplemented if neither works."""
-    near = _neighbourhood_for(outer, inner, tol)
+    near = outer._neighbourhood(tol, np.abs(inner._bounds()).max(axis=0) if outer._dwarfs(1.0) else None)
     W, n = near.to_ball, outer.dim
     points = inner._support(np.vstack([W, -W]))[1]
     Z = (points - near.center) @ W.T
-    if np.linalg.norm(np.maximum(np.diag(Z[:n]), -np.diag(Z[n:]))) <= 1:  # the bounding box on outer's axes fits
+    if np.linalg.norm(np.maximum(np.diag(Z[:n]), -np.diag(Z[n:]))) <= near.core:  # a bounding box fits
         return None
     for _ in range(_CLIMBS):
-        inside = near.contains(points)
+        inside = outer._contains_points(points, tol)
         if not inside.all():
             return points[inside.argmin()]
         leaders = Z[np.argsort(-row_norms(Z))[:_CLIMBERS]]

@@ -12,6 +12,7 @@ from cvxset_core._enumeration import PLANE_MARGIN, convex_hull
 from cvxset_core._halfspaces import Rows, Simplex, axis_units, interior
 from cvxset_core._numerics import (
     COEFFICIENT,
+    FAR_WIDER,
     MAGNIFICATION,
     ROUNDING,
     SIZE_LIMIT,
@@ -172,7 +173,10 @@ def refined(Z: Array, G: Array, error: Array, incidence: Mask, doubt: Array | No
             system = np.vstack([(rows * scales[i]).astype(float), Z[i] / np.where(Z[i], scales[i], 1.0)])
             residuals = np.append(rows @ Z[i], 0.0).astype(float)
             step = np.linalg.lstsq(system, residuals, rcond=STRUCTURE)[0]
-            if np.abs(step).max() < 1 and np.abs(system @ step - residuals).max() <= STRUCTURE:
+            if (
+                np.abs(step).max() < (1 / FAR_WIDER if doubt is None else 1)
+                and np.abs(system @ step - residuals).max() <= STRUCTURE
+            ):
                 Z[i] -= scales[i] * step
     return Z
 

@@ -13,10 +13,10 @@ from cvxset_core._numerics import COEFFICIENT, PREDICATE, STRUCTURE, Array, Mask
 def inner_point(points: Array, rays: Array) -> Array:
     """A point of the relative interior of what some points and rays span.
 
-    Any step along the rays would do. It is as long as the points lie apart, or else one unit, if floats can show that.
+    Any step along the rays would do. It is one unit, or more if the points lie further apart or far from the origin.
     """
     center = points.mean(axis=0)
-    length = float(np.ptp(points, axis=0).max()) or max(1.0, PREDICATE * float(np.abs(center).max()))
+    length = max(float(np.ptp(points, axis=0).max()), 1.0, PREDICATE * float(np.abs(center).max()))
     return np.asarray(center + length * (rays / np.abs(rays).max(axis=1, keepdims=True)).sum(axis=0))
 
 

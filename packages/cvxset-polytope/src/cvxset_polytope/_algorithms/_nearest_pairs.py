@@ -8,6 +8,8 @@ from cvxset_core import NumericalError
 from cvxset_core._halfspaces import Rows, Simplex
 from cvxset_core._numerics import MAGNIFICATION, PREDICATE, ROUNDING, Array, Mask, cleared
 
+from ._spans import nearest_corner
+
 
 def highest_point(rows: Rows, cost: Array) -> Array | None:
     """A highest point of a set that is not empty, or None if the cost grows for ever."""
@@ -71,9 +73,12 @@ def nearest_by_generators(first: Simplex, second: Simplex | Array) -> tuple[Arra
                 if ray is not None:
                     return np.outer(np.arange(2) == side, ray), False
             pair.append(S.point(at) if isinstance(S, Simplex) else S)
-        return np.array(pair), True
+        return np.array(pair) - origin, True
 
-    pairs, is_point = generator(np.zeros(n), np.zeros(n))[0][None], np.ones(1, bool)
+    origin: Array = np.zeros(n)
+    start = generator(np.zeros(n), np.zeros(n))[0]
+    origin = nearest_corner(start)
+    pairs, is_point = (start - origin)[None], np.ones(1, bool)
     weights: Array = np.ones(1)
     share = ROUNDING
     for _ in range(100 * n):
@@ -85,7 +90,7 @@ def nearest_by_generators(first: Simplex, second: Simplex | Array) -> tuple[Arra
         pair, finite = generator(gap, error)
         step = pair[0] - pair[1] - finite * gap
         if finite and -(gap @ step) <= error @ (np.abs(step) + np.abs(gap)):
-            return x, y
+            return origin + x, origin + y
         more, kinds = np.vstack([pairs, pair[None]]), np.append(is_point, finite)
         better = _least_combination(more[:, 0] - more[:, 1], kinds, np.append(weights, 0.0))
         moved = better @ (more[:, 0] - more[:, 1]) - gap

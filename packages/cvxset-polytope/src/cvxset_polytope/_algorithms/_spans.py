@@ -25,7 +25,7 @@ from cvxset_core._numerics import (
     cleared,
     product,
     row_norms,
-    without_residue,
+    without_noise,
 )
 
 from ._cone_generators import ConeGenerators, cone_generators, finished, refined
@@ -103,7 +103,7 @@ class Span(NamedTuple):
 
     def mapped(self, M: Array) -> Span:
         """The image under a matrix. What is only error would be a ray of its own, and is set to 0."""
-        T = np.pad(without_residue(M, columns=True), (0, 1))
+        T = np.pad(without_noise(M), (0, 1))
         T[-1, -1] = 1.0
         G, error = self.G @ T.T, np.sqrt(self.error**2 @ (T * T).T)
         if error.any():
@@ -112,21 +112,21 @@ class Span(NamedTuple):
             across = np.sqrt((self.error * ~wide) ** 2 @ (T * T).T)
             share = float((largest[wide] / before[wide]).max(initial=0.0))
             error = np.maximum(_within_share(error, G[self.is_point], share), across)
-        return Span(G, self.terms @ np.abs(T).T, error).without_noise()
+        return Span(G, self.terms @ np.abs(T).T, error).cleaned()
 
     def plus(self, other: Span) -> Span:
         """The Minkowski sum."""
         pairs = zip(self.take(self.is_point), other.take(other.is_point))
         sums = Span(*((ours[:, None] + theirs).reshape(-1, ours.shape[1]) for ours, theirs in pairs))
         sums.G[:, -1] = sums.terms[:, -1] = 1.0
-        return sums.without_noise().joined(self.take(~self.is_point), other.take(~other.is_point))
+        return sums.cleaned().joined(self.take(~self.is_point), other.take(~other.is_point))
 
     def settled(self) -> Span:
         """The same generators as new data: what the points have lost by cancellation becomes their error."""
         lost = np.maximum(self.error, ROUNDING * self.terms) * self.is_point[:, None]
         return Span(self.G, np.abs(self.G), _beyond_rounding(lost, self.G))
 
-    def without_noise(self) -> Span:
+    def cleaned(self) -> Span:
         """With 0 for each entry under its noise, which is then taken as exact, and without rays of length 0."""
         G = cleared(self.G, self.noise)
         return Span(G, self.terms * (G != 0), self.error).take(G.any(axis=1))
@@ -198,7 +198,7 @@ def generators_of_rows(rows: Rows, origin: Array, limit: int) -> Fewest:
     span = Span.of(origin + offsets, rays / row_norms(rays)[:, None], error)
     span.terms[: len(offsets), :-1] = np.abs(origin) + np.abs(offsets)
     tight = np.vstack([found.incidence[finite], found.incidence[~finite]])
-    return _slid(span.without_noise(), found.lines[:, :-1], found.axes, rows, tight[:, 1:])
+    return _slid(span.cleaned(), found.lines[:, :-1], found.axes, rows, tight[:, 1:])
 
 
 def _slid(span: Span, lines: Array, axes: Indices, rows: Rows, tight: Mask) -> Fewest:

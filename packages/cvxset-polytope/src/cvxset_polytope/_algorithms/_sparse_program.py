@@ -93,10 +93,11 @@ def _tight_count(region: Lift, cost: Array, u: Array, duals: Array) -> int | Non
 class SparseProgram:
     """The rows as the ``region`` of u, with x = origin + unit * u.
 
-    The units suit the set's nearer limits, or with ``wide`` its farthest ones.
+    The units suit the set's nearer limits, or with ``wide`` its farthest ones. ``zoom`` multiplies them, for a
+    question of another size: a cone has none of its own.
     """
 
-    def __init__(self, rows: Rows, wide: bool = False) -> None:
+    def __init__(self, rows: Rows, wide: bool = False, zoom: float = 1.0) -> None:
         self._rows = rows
         lb, self.ub, single = axis_bounds(rows)
         A, b, equal, error = rows.take(~single)
@@ -105,7 +106,9 @@ class SparseProgram:
         self.origin = np.minimum(np.maximum(0.0, self.lb), self.ub)
         width, b = self.ub - self.lb, b - A.dot(self.origin)
         b[np.abs(b) <= ROUNDING * _terms(A, self.origin) + error] = 0.0
-        self.unit = np.minimum(self._units(A, b, wide), _implied_widths(A, b, lb - self.origin, self.ub - self.origin))
+        units = self._units(A, b, wide)
+        units = np.minimum(zoom * units, np.where(width > 0, np.maximum(width, units), units))
+        self.unit = np.minimum(units, _implied_widths(A, b, lb - self.origin, self.ub - self.origin))
         moving = A.scaled(cols=self.unit * (width != 0))
         norms = moving.row_norms()
         norms = np.where(norms > 0, norms, _terms(A, self.origin))
@@ -211,6 +214,25 @@ class SparseProgram:
     def nearest(self, other: Lift, p: float, weights: Array | None = None) -> tuple[Array, Array]:
         """A point of the set, and one of another lifted set, that are nearest in a weighted p-norm.
 
+        If they lie far out in the set's units, or far in, they are sought again in units that suit them.
+        """
+        pair, size = None, float(np.abs((other.c - self.origin) / self.unit).max())
+        with suppress(NumericalError):
+            pair = self._nearest_pair(other, p, weights)
+            reach = float(np.abs((pair[0] - self.origin) / self.unit).max())
+            size = (
+                reach if reach > 1 else min(max(reach, float(np.abs((pair[1] - self.origin) / self.unit).max())), 1.0)
+            )
+        if size and not 1 / _FAR**0.5 < size < _FAR**0.5:
+            with suppress(NumericalError):
+                return SparseProgram(self._rows, zoom=size)._nearest_pair(other, p, weights)
+        if pair is None or size > _FAR:
+            raise NumericalError("Clarabel found no nearest point that meets the set's rows")
+        return pair
+
+    def _nearest_pair(self, other: Lift, p: float, weights: Array | None) -> tuple[Array, Array]:
+        """`nearest` in the present units.
+
         A solver trades feasibility for distance. So while the point misses its rows, distance is given less weight.
         """
         weights = np.ones(len(self.unit)) if weights is None else weights
@@ -223,7 +245,7 @@ class SparseProgram:
                     u, latent = self._nearest(other, p, weights / max(length, away))
                 y = other.G @ latent + other.c
                 if not _within_far_limits(self.region, self._near, u):
-                    return self._wide.nearest(other, p, weights)
+                    return self._wide._nearest_pair(other, p, weights)
                 if self._miss(u) <= miss:
                     best, miss = (np.clip(self.origin + self.unit * u, self.lb, self.ub), y), self._miss(u)
             if miss <= SOLVER / 10:

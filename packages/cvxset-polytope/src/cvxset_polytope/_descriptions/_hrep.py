@@ -104,6 +104,10 @@ class HRep(Description):
             return super().error()
         return ErrorBound.of(SOLUTION * (polygon[0].max(axis=0) - polygon[0].min(axis=0)))
 
+    def _doubt(self) -> Array:
+        exact = self.is_vast() and not self.source.error.any()  # its support vectors then come from the rows as given
+        return np.zeros(self.dim) if exact else super()._doubt()
+
     def known_span(self) -> Span | None:
         """The generators that the rows of an unbounded set were found from. Those rows are its facets."""
         return self._cache.get("span")

@@ -33,6 +33,7 @@ from cvxset_core._numerics import (
     product,
     row_norms,
     unit_rows,
+    without_noise,
     without_residue,
 )
 
@@ -132,8 +133,8 @@ def linear_image(P: Description, M: Array, M_inverse: Array | None, support: Sup
         found = _bounded_shadow(P, M)
         return unbounded_image(P, M) if found is None else found
     if M_inverse is None:  # along a ray, the residue of a turn in M would grow without limit
-        clean = without_residue(M, columns=True)
-        M = M if clean is M or P._bounded() else clean
+        clean = without_noise(M)
+        M = M if (clean == M).all() or P._bounded() else clean
     image = _image_by_rows(P, M, M_inverse)
     if image is not None and not _is_squashed(image, P, M):
         return image

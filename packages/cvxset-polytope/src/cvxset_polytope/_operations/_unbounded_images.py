@@ -9,7 +9,7 @@ import numpy as np
 
 from cvxset_core import LimitError, NumericalError
 from cvxset_core._halfspaces import Rows, axis_units, eliminate
-from cvxset_core._numerics import COEFFICIENT, PREDICATE, SIZE_LIMIT, Array, Mask, without_residue
+from cvxset_core._numerics import COEFFICIENT, PREDICATE, SIZE_LIMIT, Array, Mask, without_noise
 
 from .._algorithms import Fewest, Highest, Span, facets_of_span, grown_facets, point_errors
 from .._descriptions import LOW_RANK, Description, SparseHRep, Unbounded, VRep, from_rows, from_span
@@ -110,7 +110,7 @@ def _routes(P: Description, M: Array) -> Iterator[Callable[[Description, Array],
 
 def unbounded_image(P: Description, M: Array) -> Description:
     """The image of an unbounded set in halfspaces, by the first route whose result passes its check."""
-    M, failures = without_residue(M, columns=True), []
+    M, failures = without_noise(M), []
     highest = _highest_of_image(P, M)
 
     def support(eta: Array) -> tuple[Array, Array]:
