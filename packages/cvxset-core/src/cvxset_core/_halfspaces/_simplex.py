@@ -42,7 +42,7 @@ class Simplex:
     """
 
     def __init__(self, rows: Rows) -> None:
-        self.units, self.count = axis_units(rows.A), len(rows.b)
+        self.given, self.units, self.count = rows, axis_units(rows.A), len(rows.b)
         self.rows = scaled = balanced(rows, self.units)
         #: The given rows that are inequalities.
         self.walls: Mask = ~scaled.equal & (np.arange(len(scaled.b)) < self.count)

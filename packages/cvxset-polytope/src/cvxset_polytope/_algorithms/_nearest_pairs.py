@@ -6,7 +6,7 @@ import numpy as np
 
 from cvxset_core import NumericalError
 from cvxset_core._halfspaces import Rows, Simplex
-from cvxset_core._numerics import MAGNIFICATION, PREDICATE, ROUNDING, Array, Mask, cleared
+from cvxset_core._numerics import FAR_WIDER, MAGNIFICATION, PREDICATE, ROUNDING, STRUCTURE, Array, Mask, cleared
 
 from ._spans import nearest_corner
 
@@ -58,7 +58,35 @@ def _least_combination(Z: Array, is_point: Mask, weights: Array) -> Array:
 
 
 def nearest_by_generators(first: Simplex, second: Simplex | Array) -> tuple[Array, Array]:
-    """The same for p = 2, by Wolfe's algorithm (1976) with rays.
+    """The same for p = 2.
+
+    A far vertex blurs the gap, and can hide a near one that is better. Then the search is repeated in a box around each
+    point. By convexity, points that are nearest well inside their boxes are nearest of all.
+    """
+    x, y, reach = _wolfe(first, second)
+    radius = max(2 * float(np.abs(x - y).max()), PREDICATE * reach)
+    if reach <= FAR_WIDER * radius or (x == y).all():
+        return x, y
+    for _ in range(MAGNIFICATION):
+        near_x, near_y, _ = _wolfe(_within(first, x, radius), _within(second, y, radius))
+        settled = np.abs(np.append(near_x - x, near_y - y)).max() <= radius / 2
+        if settled or np.linalg.norm(near_x - near_y) >= np.linalg.norm(x - y) * (1 - STRUCTURE):
+            return near_x, near_y
+        x, y, radius = near_x, near_y, 2 * radius
+    raise NumericalError("The nearest point of an unbounded set did not settle")
+
+
+def _within(S: Simplex | Array, center: Array, radius: float) -> Simplex | Array:
+    if not isinstance(S, Simplex):
+        return S
+    part = Simplex(S.given.joined(Rows.box(center - radius, center + radius)))
+    if part.start is None:
+        raise NumericalError("The nearest point of an unbounded set failed its check: it misses the set's rows")
+    return part
+
+
+def _wolfe(first: Simplex, second: Simplex | Array) -> tuple[Array, Array, float]:
+    """Nearest points by Wolfe's algorithm (1976) with rays, and how far from them the vertices lie that it ended with.
 
     It ends when neither set has a point or a ray that rises towards the other. That proves the pair nearest, for a gap
     that is off by its rounding error. Where no step is possible though one rises, more error is allowed, within reason.
@@ -90,7 +118,7 @@ def nearest_by_generators(first: Simplex, second: Simplex | Array) -> tuple[Arra
         pair, finite = generator(gap, error)
         step = pair[0] - pair[1] - finite * gap
         if finite and -(gap @ step) <= error @ (np.abs(step) + np.abs(gap)):
-            return origin + x, origin + y
+            return origin + x, origin + y, float(np.abs(np.vstack([pairs[is_point], pair[None]]) - [x, y]).max())
         more, kinds = np.vstack([pairs, pair[None]]), np.append(is_point, finite)
         better = _least_combination(more[:, 0] - more[:, 1], kinds, np.append(weights, 0.0))
         moved = better @ (more[:, 0] - more[:, 1]) - gap

@@ -57,7 +57,9 @@ def _highest_of_image(P: Description, M: Array) -> Highest:
         ray = P._ray(cost) if value == np.inf else None
         if value == np.inf and ray is None:
             raise NumericalError("No ray was found along a direction in which the set is unbounded")
-        return (Span.of(point, none) if ray is None else Span.of(none, ray[None])).mapped(M)
+        if ray is not None:
+            return Span.of(none, ray[None]).mapped(M)
+        return Span.of(point, none, COEFFICIENT * (np.abs(point) + P.program().unit)).mapped(M)
 
     def by_dense_rows(direction: Array, error: Array, spread: Array) -> Span:
         program, rows = P.frameless().program, P.frameless().rows
