@@ -87,3 +87,30 @@ def test_generators_that_cannot_hold_a_near_limit_say_so():
     assert box.distance([-1, 5])[0] == 1 and not box.contains([-0.01, 5])
     with pytest.warns(PrecisionWarning, match="vast"):
         box.distance(ConstrainedZonotope(lb=[-2, 0], ub=[-1, 1]))
+
+
+@pytest.mark.parametrize("semi_axes", [(0.5, 1e3), (0.5, 1e6), (1e4, 1e4), (1e8, 1e8)])
+@pytest.mark.parametrize("degrees", [3, 37, 71])
+def test_a_vast_ellipsoid_meets_what_it_touches(semi_axes, degrees):
+    a = np.array([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
+    E = Ellipsoid(G=np.column_stack([a, [-a[1], a[0]]]) * semi_axes, c=a * semi_axes[0])
+    for depth in (0, 1e-7, 1e-5):
+        assert E.intersects(Polytope(A=[a], b=[depth])) and E.intersects(Ellipsoid(c=(depth - 1) * a, r=1))
+
+
+@pytest.mark.parametrize("far", [1e6, 1e12, 1e15])
+def test_many_rows_with_one_far_limit(far):
+    n = 45
+    axes, center, radii = np.eye(n), np.r_[-0.5, np.full(n - 1, 0.3)], np.r_[0.5, np.full(n - 1, 1e-3)]
+    S = Polytope(A=np.vstack([axes, -axes, 1 - axes[0]]), b=np.r_[far, np.ones(n - 1), np.zeros(n), n - 1.25])
+    for other in (Ellipsoid(c=center, G=np.diag(radii)), ConstrainedZonotope(c=center, G=np.diag(radii))):
+        assert S.intersects(other) and not S.intersects(other - 1e-4 * axes[0])
+        assert S.distance(other - axes[0]) == pytest.approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize("far", [1e3, 1e6, 1e8])
+def test_a_vast_disc_that_crosses_a_turned_wall(far):
+    a, b = np.array([0.6, 0.8]), np.array([-0.8, 0.6])
+    square = Polytope(V=3 * far * np.array([-b, b, a - b, a + b]))
+    for S in (square, Ellipsoid(c=3 * far * a, r=3 * far)):
+        assert S.contains(Ellipsoid(c=far * a, r=far)) and not S.contains(Ellipsoid(c=(far - 1e-3) * a, r=far))

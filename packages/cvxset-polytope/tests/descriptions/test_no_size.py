@@ -90,3 +90,56 @@ def test_error_does_not_build_up_in_a_recursion_on_a_prism(offset):
         X, heights, E = X.affine_map(A, center - A @ center) + W, heights + W.support(E)[0], E @ A
     assert not X.is_bounded
     assert X.support(D)[0] - D @ center == pytest.approx(heights + first.support(E)[0], abs=1e-9 + 1e-11 * offset)
+
+
+@pytest.mark.parametrize("far", [np.inf, 1e8])
+@pytest.mark.parametrize("offset", [(0, 0), (5e5, 5e6)])
+def test_a_far_vertex_does_not_hide_a_near_one(offset, far):
+    rows = np.array([[1, 2], [-1, 3], [3, 1]])
+    X = Polytope(A=rows, b=np.array([0.25, far, far]) + rows @ offset)
+    corners = np.array([[-0.75, 0], [0.25, 0.25], [-0.5, 2]]) + offset
+    assert X.distance(Polytope(V=corners)) == pytest.approx(0, abs=1e-7)
+    assert X.distance(Polytope(V=corners + np.array([2, 0]))) == pytest.approx(5**-0.5, abs=1e-7)
+
+
+def test_a_computed_projector_removes_a_line():
+    C = np.array(
+        [
+            [-1, -1, -1, 0, -2, -2],
+            [0, -1, 0, 2, 2, 1],
+            [-2, -1, 2, 0, -1, -1],
+            [-2, 2, -1, 0, -1, 2],
+            [1, 2, 2, 1, 0, 2],
+        ]
+    )
+    image = np.linalg.pinv(C) @ C @ Polytope(A=np.vstack([C, -C]), b=np.ones(10))
+    assert image.is_bounded and image.support(C)[0] == pytest.approx(np.ones(5))
+
+
+def test_two_opposed_fingers_cannot_twist_about_their_axis():
+    angles = np.arange(8) * np.pi / 4
+    friction = Polytope(V=[[0, 0, 0]], R=np.c_[0.7 * np.cos(angles), 0.7 * np.sin(angles), np.ones(8)])
+    grasp = []
+    for angle in (0, np.pi):
+        place, Q = -np.array([np.sin(angle), 0, np.cos(angle)]), sl.expm(angle * (np.eye(3, k=2) - np.eye(3, k=-2)))
+        grasp.append(np.vstack([Q, 100 * np.cross(place, Q.T).T]))
+    wrenches = np.hstack(grasp) @ Polytope(A=sl.block_diag(friction.A, friction.A), b=np.zeros(16))
+    assert wrenches == Polytope(Ae=[[0, 0, 0, 0, 0, 1]], be=[0])
+
+
+def test_the_interior_point_of_a_cone_is_not_its_apex():
+    A = np.array([[-1, 0, 0], [0, 1, -1], [1, -1 / 3, -2 / 3], [-1, 0.2, -0.2], [-0.5, -0.5, -1]])
+    b = np.array([1, 7, 2 / 3, 1.4, 1])
+    assert (b - A @ Polytope(A=A, b=b).interior_point()).min() > 1e-3
+
+
+@pytest.mark.parametrize("unit", [1, 1e6])
+def test_a_sparse_projection_with_a_line_in_any_units(unit):
+    N, A, B = 13, np.array([[1, 0.1], [0, 1]]), np.array([[0.005], [0.1]])
+    steps = sparse.kron(sparse.eye(N, N + 1), A) - sparse.kron(sparse.eye(N, N + 1, 1), np.eye(2))
+    dynamics = sparse.hstack([steps, sparse.kron(sparse.eye(N), B)])
+    limits = sparse.block_diag(
+        [sparse.kron(sparse.eye(N + 1), [[1, 0]]), sparse.vstack([sparse.eye(N), -sparse.eye(N)])]
+    )
+    X = Polytope(A=limits / unit, b=np.repeat([5, 1], [N + 1, 2 * N]), Ae=dynamics / unit, be=np.zeros(2 * N))
+    assert X.projection(keep=[1, 3]).support([[1, -1], [1, 0]])[0] == pytest.approx([0.1 * unit, np.inf])

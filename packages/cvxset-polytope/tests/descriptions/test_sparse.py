@@ -272,3 +272,20 @@ def test_thousands_of_variables_stay_sparse():
         assert tracemalloc.get_traced_memory()[1] < 8 * 2000**2 / 2
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("seed", [2, 4, 5])
+def test_the_nearest_point_to_a_far_one_meets_the_rows(seed):
+    N = network(1e9, True)
+    x = N.inside + 1e3 * np.random.default_rng(seed).normal(size=60) * N.unit
+    assert N.polytope().contains(N.polytope().project(x)[0][0])
+
+
+@pytest.mark.parametrize("size", [1e-7, 1, 1e7])
+def test_the_nearest_point_of_a_cone_at_any_size(size):
+    """The nearest sequence that never falls: entry i is the max over j <= i of the min over k >= i of a mean."""
+    n = 41
+    x = size * (np.random.default_rng(0).normal(size=n) + 5 * np.arange(n) / n)
+    y = [max(min(x[j : k + 1].mean() for k in range(i, n)) for j in range(i + 1)) for i in range(n)]
+    cone = Polytope(A=sparse.eye(n - 1, n) - sparse.eye(n - 1, n, 1), b=np.zeros(n - 1))
+    assert cone.distance(x)[0] == pytest.approx(np.linalg.norm(x - y), rel=1e-5, abs=0)

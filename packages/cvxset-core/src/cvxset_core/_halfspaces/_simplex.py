@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import NumericalError
-from .._numerics import MAGNIFICATION, PREDICATE, RESIDUE, STRUCTURE, Array, Indices, Mask, row_norms
+from .._numerics import MAGNIFICATION, PREDICATE, RESIDUE, ROUNDING, STRUCTURE, Array, Indices, Mask, row_norms
 from .._runtime import require, seconds_left
 from ._rows import Rows
 from ._tableau import Tableau, axis_units, balanced, tableau
@@ -85,11 +85,9 @@ class Simplex:
         self, direction: Array, error: Array | None = None, spread: Array | None = None, start: Tableau | None = None
     ) -> Step:
         """A highest vertex, or a ray that rises. The direction is off by ``error``, and by the rows of ``spread``."""
-        if error is None:  # an entry like cos(π/2) may be real, unless it is all that makes a ray rise
-            found, error = (
-                self.highest(direction, STRUCTURE * np.abs(direction), None, start),
-                direction_error(direction),
-            )
+        if error is None:  # the least slope counts, unless it is all that makes a ray rise
+            found = self.highest(direction, ROUNDING * np.abs(direction), None, start)
+            error = direction_error(direction)
             if found.ray is None or direction @ found.ray > error @ np.abs(found.ray):
                 return found
             start = found.at

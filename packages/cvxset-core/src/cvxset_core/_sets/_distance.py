@@ -65,6 +65,9 @@ class _Difference(QueryHooks):
     def holds_origin(self, tol: float) -> bool:
         """Whether the sets meet, to the tolerance at the place where they come nearest."""
         frame, origin = self._frame(), np.zeros((1, self.dim))
+        for S in (self._X, self._Y):  # a plane that parts curved sets is only as exact as a solver's support vectors
+            if not self._polyhedral and S._polyhedral and S._known_vertices() is None:
+                frame = replace(frame, rounding=frame.rounding + SOLVER * S._frame().scale)
         if not self._has_lift:
             return bool(contains_by_support(self._support, frame, origin, tol, self._place(None)[None])[0])
         lift = self._region().lift

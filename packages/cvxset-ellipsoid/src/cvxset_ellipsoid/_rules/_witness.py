@@ -10,7 +10,7 @@ import numpy as np
 
 from cvxset_core import BaseSet
 from cvxset_core._enumeration import local_support
-from cvxset_core._numerics import EPS, Array, row_norms
+from cvxset_core._numerics import EPS, FAR_WIDER, Array, row_norms
 from cvxset_core._runtime import undecided
 
 from .._ellipsoid import Ellipsoid
@@ -27,10 +27,18 @@ _DIGITS = 9
 def of_ellipsoid(outer: Ellipsoid, inner: Ellipsoid, tol: float, deadline: float) -> Array | None:
     """A point of ``inner`` outside ``outer``, or None, by the secular equation."""
     found = outer._neighbourhood(tol).escape(inner._c, inner._G)
-    if found is None and outer._neighbourhood(tol) is not (least := outer._neighbourhood(tol, np.zeros(outer.dim))):
-        found = least.escape(inner._c, inner._G)  # the point that sticks out most, which its own cap then judges
-        return None if found is None or outer._contains_points(found[None], tol)[0] else found
-    return found
+    if found is not None or not outer._dwarfs(1 / FAR_WIDER):
+        return found
+    # Under the cap, each point has a tolerance of its own. Tested are the one that sticks out most, and the one whose
+    # tolerance is least, which is then pushed out along the normal of ``outer``.
+    least = outer._neighbourhood(tol, np.zeros(outer.dim))
+    found = least.escape(inner._c, inner._G)
+    if found is None:
+        return None
+    near = inner._project(np.zeros((1, outer.dim)), 2)
+    points = np.vstack([found, near, inner._support((near - least.center) @ least.to_ball.T @ least.to_ball)[1]])
+    inside = outer._contains_points(points, tol)
+    return None if inside.all() else points[inside.argmin()]
 
 
 def of_any_set(outer: Ellipsoid, inner: BaseSet, tol: float, deadline: float) -> Any:

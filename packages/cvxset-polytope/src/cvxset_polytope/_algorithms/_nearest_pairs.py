@@ -68,7 +68,8 @@ def nearest_by_generators(first: Simplex, second: Simplex | Array) -> tuple[Arra
     if reach <= FAR_WIDER * radius or (x == y).all():
         return x, y
     for _ in range(MAGNIFICATION):
-        near_x, near_y, _ = _wolfe(_within(first, x, radius), _within(second, y, radius))
+        other = _within(second, y, radius) if isinstance(second, Simplex) else second
+        near_x, near_y, _ = _wolfe(_within(first, x, radius), other)
         settled = np.abs(np.append(near_x - x, near_y - y)).max() <= radius / 2
         if settled or np.linalg.norm(near_x - near_y) >= np.linalg.norm(x - y) * (1 - STRUCTURE):
             return near_x, near_y
@@ -76,9 +77,7 @@ def nearest_by_generators(first: Simplex, second: Simplex | Array) -> tuple[Arra
     raise NumericalError("The nearest point of an unbounded set did not settle")
 
 
-def _within(S: Simplex | Array, center: Array, radius: float) -> Simplex | Array:
-    if not isinstance(S, Simplex):
-        return S
+def _within(S: Simplex, center: Array, radius: float) -> Simplex:
     part = Simplex(S.given.joined(Rows.box(center - radius, center + radius)))
     if part.start is None:
         raise NumericalError("The nearest point of an unbounded set failed its check: it misses the set's rows")

@@ -14,7 +14,18 @@ import numpy as np
 from cvxset_core import Lift, NumericalError, UnboundedSetError
 from cvxset_core._geometry import least_norm_latent
 from cvxset_core._halfspaces import Rows, balanced_units, feasible_region, find_ray, largest_margin
-from cvxset_core._numerics import PREDICATE, ROUNDING, SOLUTION, SOLVER, Array, Mask, Triplets, difference
+from cvxset_core._numerics import (
+    FAR_WIDER,
+    PREDICATE,
+    ROUNDING,
+    SOLUTION,
+    SOLVER,
+    Array,
+    Mask,
+    Triplets,
+    capped_lengths,
+    difference,
+)
 from cvxset_core._runtime import require
 from cvxset_core._solvers import LinearProgram, conic_form, linear_program, solve_conic
 
@@ -97,7 +108,7 @@ class SparseProgram:
     question of another size: a cone has none of its own.
     """
 
-    def __init__(self, rows: Rows, wide: bool = False, zoom: float = 1.0) -> None:
+    def __init__(self, rows: Rows, wide: bool = False, zoom: Array | float = 1.0) -> None:
         self._rows = rows
         lb, self.ub, single = axis_bounds(rows)
         A, b, equal, error = rows.take(~single)
@@ -223,9 +234,13 @@ class SparseProgram:
             size = (
                 reach if reach > 1 else min(max(reach, float(np.abs((pair[1] - self.origin) / self.unit).max())), 1.0)
             )
-        if size and not 1 / _FAR**0.5 < size < _FAR**0.5:
+        zoom = np.full(len(self.unit), 1.0 if not size or 1 / FAR_WIDER < size < FAR_WIDER else size)
+        if pair is not None:  # an axis whose only limits are far ones
+            capped = capped_lengths(np.inf, np.abs(np.array(pair) - self.origin).max(axis=0), PREDICATE) / self.unit
+            zoom = np.where(zoom > _FAR * capped, capped, zoom)
+        if (zoom != 1).any():
             with suppress(NumericalError):
-                return SparseProgram(self._rows, zoom=size)._nearest_pair(other, p, weights)
+                return SparseProgram(self._rows, zoom=zoom)._nearest_pair(other, p, weights)
         if pair is None or size > _FAR:
             raise NumericalError("Clarabel found no nearest point that meets the set's rows")
         return pair

@@ -8,7 +8,7 @@ import numpy as np
 
 from cvxset_core import BaseSet, LimitError
 from cvxset_core._halfspaces import Rows
-from cvxset_core._numerics import Array, Mask, Support
+from cvxset_core._numerics import MAGNIFICATION, PREDICATE, Array, Mask, Support, capped_lengths
 from cvxset_core._runtime import seconds_left
 
 from .._algorithms import SparseProgram, axis_bounds, box_bounds
@@ -42,7 +42,15 @@ def nearest_pair(
         return point, point
     lift = theirs._support_lift() if theirs is not None and theirs.is_sparse else other._region().lift
     program = sparse.program()
-    return program.nearest(lift, p or 2.0, None if p else 1 / program.unit)
+    if p is not None:
+        return program.nearest(lift, p, None)
+    units = program.unit
+    while True:  # until the units are those of the tolerance at the place that is found
+        pair = program.nearest(lift, 2.0, 1 / units)
+        capped = capped_lengths(units, np.abs(pair[0]), PREDICATE)
+        if (units <= MAGNIFICATION * capped).all():
+            return pair
+        units = capped
 
 
 def _common_point(first: Description, second: Description) -> Array | None:
