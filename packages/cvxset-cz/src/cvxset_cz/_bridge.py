@@ -8,12 +8,11 @@ from __future__ import annotations
 import numpy as np
 
 from cvxset_core import BaseSet, OperandError
-from cvxset_core._numerics import FAR_WIDER, Array, short_decimals
+from cvxset_core._numerics import CHEAP_RANK, FAR_WIDER, Array, short_decimals
 from cvxset_polytope import Polytope
 
 from . import _rules
 from ._algebra import CGRep, cut, empty, from_halfspaces, from_vertices
-from ._hooks import LOW_RANK
 from ._set import ConstrainedZonotope
 
 
@@ -25,7 +24,7 @@ def from_polytope(P: object, every_facet: bool = True) -> CGRep:
         return empty(P.dim)
     if not P.is_bounded:
         raise P._description.unbounded_error()
-    if not P.in_H_rep and P.dim > LOW_RANK:
+    if not P.in_H_rep and P.dim > CHEAP_RANK:
         return from_vertices(P._description.any_points(), P._carried())
     if every_facet:
         P.determine_H_rep()
@@ -39,7 +38,7 @@ def to_polytope(X: ConstrainedZonotope, limit: int, verbose: bool) -> Polytope:
     if X.is_empty:
         return Polytope(dim=X.dim)
     frame = X._frame()
-    if frame.rank > LOW_RANK and X._facets_at_hand() is not None:
+    if frame.rank > CHEAP_RANK and X._facets_at_hand() is not None:
         A, b = frame.halfspaces_to_world(*X._local_halfspaces())
         Ae, be = frame.equalities()
         P = Polytope(A=A, b=b, Ae=Ae, be=be)._with_error(frame.error.radii)

@@ -7,7 +7,7 @@ import numpy as np
 from cvxset_core import BaseSet, LimitError
 from cvxset_core._enumeration import local_support
 from cvxset_core._halfspaces import Rows, largest_margin
-from cvxset_core._numerics import STRUCTURE, Array
+from cvxset_core._numerics import CHEAP_RANK, STRUCTURE, Array
 
 from ._algebra import (
     CGRep,
@@ -21,7 +21,7 @@ from ._algebra import (
     with_halfspaces,
     zonotope,
 )
-from ._hooks import LOW_RANK, Hooks, subtrahend
+from ._hooks import Hooks, subtrahend
 
 
 def by_facets(X: Hooks, Y: BaseSet, limit: int) -> CGRep:
@@ -45,7 +45,7 @@ def by_facets(X: Hooks, Y: BaseSet, limit: int) -> CGRep:
     resolution = frame.resolution + float((np.abs(frame.inverse) @ rounding).max())
     if depth < -resolution:
         return empty(X.dim)
-    local = from_facets(A, b, inside) if depth > resolution and k <= LOW_RANK else None
+    local = from_facets(A, b, inside) if depth > resolution and k <= CHEAP_RANK else None
     if local is None:
         sides = local_support(X._support, frame)(np.vstack([np.eye(k), -np.eye(k)]))[0]
         local = with_halfspaces(box(-sides[k:], sides[:k]), A, b + max(-depth, 0.0))
@@ -66,7 +66,7 @@ def exact_difference(X: Hooks, Y: BaseSet, limit: int) -> CGRep:
         return inner_difference(X._data, subtrahend(Y))
     if X._empty():
         return empty(X.dim)
-    if Y._polyhedral and X._frame().rank > LOW_RANK and X._facets_at_hand() is None:
+    if Y._polyhedral and X._frame().rank > CHEAP_RANK and X._facets_at_hand() is None:
         V = Y._all_vertices(limit)
         size = len(V) * X._data.G.shape[1]
         if size > limit:

@@ -13,6 +13,7 @@ from cvxset_core._enumeration import Hull, convex_hull, local_support, upper_bou
 from cvxset_core._geometry import Membership, rejection
 from cvxset_core._halfspaces import Rows, feasible_region
 from cvxset_core._numerics import (
+    CHEAP_RANK,
     EPS,
     FAR_WIDER,
     PREDICATE,
@@ -60,8 +61,6 @@ from ._solvers import InteriorPointProgram
 
 Self = TypeVar("Self", bound="Hooks")
 
-#: Up to this dimension, a hull grown from support queries is the cheapest exact description.
-LOW_RANK = 3
 _COSTLY_FRAME = 8  # the dimension from which a frame costs many more LPs than a few points do
 _VAST_FRAME = 500_000  # the dimension times coefficients from which those LPs take many seconds
 _PRESOLVED_ROWS = 32
@@ -451,7 +450,7 @@ class Hooks(BaseSet):
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
         X, frame = self._solved, self._frame()
-        if frame.rank <= LOW_RANK or self._known_halfspaces() is not None:
+        if frame.rank <= CHEAP_RANK or self._known_halfspaces() is not None:
             return super()._sample(n, rng)
         axes = np.vstack([np.eye(frame.rank), -np.eye(frame.rank)])
         if frame.rank <= _REJECTION_RANK:

@@ -36,6 +36,7 @@ from ._rounding import (
 )
 from ._sparse import Triplets
 from ._tolerances import (
+    CHEAP_RANK,
     COEFFICIENT,
     EPS,
     FAR_WIDER,

@@ -32,6 +32,8 @@ FAR_WIDER: Final = 1e3
 
 #: A bound this large, beside far smaller ones, is taken to stand for no bound. It only ever tightens a test, or warns.
 STAND_IN: Final = 1e9
+#: Up to this dimension, a hull grown from support queries is cheap, and so are a set's vertices and facets.
+CHEAP_RANK: Final = 3
 #: Default cap on the vertices, facets or directions of one result. The argument ``limit`` raises it.
 SIZE_LIMIT: Final = 200_000
 #: Default seconds allowed for one containment question. The argument ``time_limit`` raises it.

@@ -11,6 +11,7 @@ from .._enumeration import grow_hull, local_support, refine_hull
 from .._errors import LimitError, OperandError, PrecisionWarning
 from .._halfspaces import Rows, new_rows
 from .._numerics import (
+    CHEAP_RANK,
     FAR_WIDER,
     MAGNIFICATION,
     PREDICATE,
@@ -27,7 +28,6 @@ from .._numerics import (
 from .._runtime import dispatch, undecided, until, warn
 from ._representation import Representation
 
-LOW_RANK = 3  # up to this dimension, listing a set's vertices is cheap
 _FEW_ROWS = 16
 
 
@@ -119,7 +119,7 @@ def witness_by_growth(outer: Representation, inner: Representation, tol: float, 
     if found is not None or not outer_rank:
         return found
     try:
-        if rank < outer_rank or (inner._polyhedral and rank <= LOW_RANK and not outer._polyhedral):
+        if rank < outer_rank or (inner._polyhedral and rank <= CHEAP_RANK and not outer._polyhedral):
             return _witness_by_sandwich(outer, inner, tol, deadline)
         return _witness_by_cover(outer, inner, tol, deadline)
     except LimitError as error:
@@ -231,7 +231,7 @@ def _witness_near_origin(outer: Representation, inner: Representation, tol: floa
     if found is not None or not outer._polyhedral:
         return found
     with suppress(OperandError, LimitError):
-        if 0 < frame.rank <= LOW_RANK:
+        if 0 < frame.rank <= CHEAP_RANK:
             return _witness_by_rows(outer, inner, *frame.halfspaces_to_world(*outer._local_halfspaces()), tol)
         if outer._dwarfs(sizes) and outer._known_vertices() is None:
             return _witness(outer._cut(Rows.box(-sizes, sizes)), inner, tol, deadline)

@@ -11,9 +11,20 @@ from .._enumeration import convex_hull
 from .._errors import LimitError, OperandError, PrecisionWarning
 from .._geometry import Membership, contains_by_support
 from .._halfspaces import Rows
-from .._numerics import FAR_WIDER, PREDICATE, SOLUTION, SOLVER, Array, Frame, Lift, difference, row_keys, row_norms
+from .._numerics import (
+    CHEAP_RANK,
+    FAR_WIDER,
+    PREDICATE,
+    SOLUTION,
+    SOLVER,
+    Array,
+    Frame,
+    Lift,
+    difference,
+    row_keys,
+    row_norms,
+)
 from .._runtime import dispatch, warn
-from ._containment import LOW_RANK
 from ._query_hooks import QueryHooks, once
 from ._representation import Representation
 
@@ -78,7 +89,7 @@ class _Difference(QueryHooks):
 def _cuts_cheaply(X: Representation) -> bool:
     """Whether a cut takes no long list of facets."""
     listed = X._known_vertices() is None or X._known_halfspaces() is not None
-    return X._polyhedral and (listed or X._frame().rank <= LOW_RANK)
+    return X._polyhedral and (listed or X._frame().rank <= CHEAP_RANK)
 
 
 def _near_part(X: Representation, lb: Array, ub: Array, margin: Array, accuracy: float = SOLUTION) -> Representation:

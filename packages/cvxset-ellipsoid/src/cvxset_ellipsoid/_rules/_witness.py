@@ -10,13 +10,11 @@ import numpy as np
 
 from cvxset_core import BaseSet
 from cvxset_core._enumeration import local_support
-from cvxset_core._numerics import EPS, FAR_WIDER, Array, row_norms
+from cvxset_core._numerics import CHEAP_RANK, EPS, FAR_WIDER, Array, row_norms
 from cvxset_core._runtime import undecided
 
 from .._ellipsoid import Ellipsoid
 
-#: Up to this dimension the core's hull of the inner set is cheap, and always decides.
-_LOW_RANK = 3
 _CLIMBERS, _CLIMBS = 8, 12
 _WEIGHT_STEPS = 200
 _MOST_BRANCHED, _MOST_NODES, _BATCH = 64, 1 << 25, 1 << 12
@@ -58,7 +56,7 @@ def of_any_set(outer: Ellipsoid, inner: BaseSet, tol: float, deadline: float) ->
         Z = (points - near.center) @ W.T
         if (row_norms(Z) <= row_norms(leaders)).all():
             break
-    if inner._polyhedral and inner._frame().rank <= _LOW_RANK:
+    if inner._polyhedral and inner._frame().rank <= CHEAP_RANK:  # the core's hull then decides
         return NotImplemented
     for c, G in _zonotopes_around(inner):
         corner = _corner_outside_ball(W @ (c - near.center), W @ G, deadline)
