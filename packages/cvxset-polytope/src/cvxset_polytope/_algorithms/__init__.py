@@ -24,7 +24,7 @@ from ._point_queries import (
 from ._polygon import polygon_of_points, polygon_of_rows, sides_of_polygon, sum_of_polygons
 from ._refinement import flushed, hull_equalities, incidence_of, matching_points, refined_facets, refined_vertices
 from ._ridges import Skeleton, may_meet, opposed_pairs, skeleton
-from ._row_tolerance import Allowance, RowLengths, within_rows
+from ._row_tolerance import Allowance, RowLengths, width_across, within_rows
 from ._spans import (
     Fewest,
     Highest,

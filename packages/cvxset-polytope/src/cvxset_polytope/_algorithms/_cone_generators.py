@@ -118,6 +118,8 @@ def _by_hull(G: Array, error: Array, equal: Mask, basis: Array, limit: int) -> t
         raise NumericalError("The generators of an unbounded set failed their check in floating point")
     walls, center = walls[inside.rows], origin + inside.frame.center @ across
     resolution = max(STRUCTURE, float((error[walls] @ np.abs(center) / -(G[walls] @ center)).max()))
+    if resolution > 1 / FAR_WIDER:
+        raise NumericalError("The generators of an unbounded set are within rounding error of each other")
     polar = convex_hull(inside.A / inside.b[:, None], resolution, max(limit, SIZE_LIMIT))
     steps = polar.A / polar.b[:, None] @ inside.frame.basis.T
     rays = cleared(center + steps @ across, COEFFICIENT * (np.abs(center) + np.abs(steps) @ np.abs(across)))

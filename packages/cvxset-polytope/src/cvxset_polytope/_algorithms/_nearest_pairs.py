@@ -6,7 +6,17 @@ import numpy as np
 
 from cvxset_core import NumericalError
 from cvxset_core._halfspaces import Rows, Simplex
-from cvxset_core._numerics import FAR_WIDER, MAGNIFICATION, PREDICATE, ROUNDING, STRUCTURE, Array, Mask, cleared
+from cvxset_core._numerics import (
+    FAR_WIDER,
+    MAGNIFICATION,
+    PREDICATE,
+    ROUNDING,
+    STRUCTURE,
+    Array,
+    Mask,
+    cleared,
+    row_norms,
+)
 
 from ._spans import nearest_corner
 
@@ -64,7 +74,8 @@ def nearest_by_generators(first: Simplex, second: Simplex | Array) -> tuple[Arra
     point. By convexity, points that are nearest well inside their boxes are nearest of all.
     """
     x, y, reach = _wolfe(first, second)
-    radius = max(2 * float(np.abs(x - y).max()), PREDICATE * reach)
+    blur = max(_blur(S.given) for S in (first, second) if isinstance(S, Simplex))
+    radius = max(2 * float(np.abs(x - y).max()), PREDICATE * reach, blur)
     if reach <= FAR_WIDER * radius or (x == y).all():
         return x, y
     for _ in range(MAGNIFICATION):
@@ -75,6 +86,11 @@ def nearest_by_generators(first: Simplex, second: Simplex | Array) -> tuple[Arra
             return near_x, near_y
         x, y, radius = near_x, near_y, 2 * radius
     raise NumericalError("The nearest point of an unbounded set did not settle")
+
+
+def _blur(rows: Rows) -> float:
+    """How far the rows' errors may have moved a vertex."""
+    return MAGNIFICATION * float((rows.error / np.maximum(row_norms(rows.A), np.finfo(float).tiny)).max(initial=0.0))
 
 
 def _within(S: Simplex, center: Array, radius: float) -> Simplex:

@@ -21,6 +21,8 @@ def within_rows(A: Any, b: Array, equal: Mask, error: Array, X: Array, allows: A
     """Whether each point meets A x <= b, for a dense or sparse A. A row that it passes by more than error is asked."""
     magnitudes, inside = abs(A), np.empty(len(X), dtype=bool)
     norms = magnitudes @ np.ones(X.shape[1])
+    if error.any():  # the set's own points are off by as much as its rows, on each axis
+        error = error * (1 + np.sqrt((magnitudes > 0) @ np.ones(X.shape[1])))
     for part in blocks(len(X), len(b)):
         points = np.abs(X[part].T)
         excess, terms = A @ X[part].T - b[:, None], magnitudes @ points + np.abs(b)[:, None]
@@ -35,6 +37,13 @@ def within_rows(A: Any, b: Array, equal: Mask, error: Array, X: Array, allows: A
                 alive[asked] = allows(i, X[part][asked], excess[i, asked])
         inside[part] = alive
     return inside
+
+
+def width_across(normal: Array, support: Callable[[Array], tuple[Array, Array]]) -> float:
+    """A set's width along a normal. It is 0 if the error of the two support vectors explains it."""
+    values, vectors = support(np.vstack([normal, -normal]))
+    width = float(values.sum())
+    return 0.0 if width < np.inf and width <= SOLUTION * (np.abs(vectors) * np.abs(normal)).sum() else width
 
 
 class RowLengths:

@@ -42,6 +42,7 @@ from .._algorithms import (
     proved_facets,
     refined_vertices,
     require_exact_vertices,
+    width_across,
     within_rows,
 )
 from ._analysis import analysed, with_a_ray
@@ -126,12 +127,7 @@ class HRep(Description):
 
     def width(self, row: int) -> float:
         """The set's width across one of its rows."""
-
-        def find() -> float:
-            normal = self.source.A[row]
-            return float(self._support(np.vstack([normal, -normal]))[0].sum())
-
-        return self._cached(f"width {row}", find)
+        return self._cached(f"width {row}", lambda: width_across(self.source.A[row], self._support))
 
     def _row_lengths(self) -> RowLengths:
         return self._cached("row lengths", lambda: RowLengths(*self.source.sparse()[:3], self.width))
