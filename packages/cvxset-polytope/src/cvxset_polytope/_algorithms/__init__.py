@@ -37,5 +37,6 @@ from ._spans import (
     point_errors,
     rank_of_span,
 )
+from ._sparse_nearest import nearest_to_sparse
 from ._sparse_program import SparseProgram
 from ._support_programs import SupportPrograms

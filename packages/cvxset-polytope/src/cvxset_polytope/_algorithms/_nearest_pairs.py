@@ -79,8 +79,8 @@ def nearest_by_generators(first: Simplex, second: Simplex | Array) -> tuple[Arra
     if reach <= FAR_WIDER * radius or (x == y).all():
         return x, y
     for _ in range(MAGNIFICATION):
-        other = _within(second, y, radius) if isinstance(second, Simplex) else second
-        near_x, near_y, _ = _wolfe(_within(first, x, radius), other)
+        other = _within(second, x, y - x, radius) if isinstance(second, Simplex) else second - x
+        near_x, near_y = x + np.array(_wolfe(_within(first, x, 0 * x, radius), other)[:2])
         settled = np.abs(np.append(near_x - x, near_y - y)).max() <= radius / 2
         if settled or np.linalg.norm(near_x - near_y) >= np.linalg.norm(x - y) * (1 - STRUCTURE):
             return near_x, near_y
@@ -93,8 +93,9 @@ def _blur(rows: Rows) -> float:
     return MAGNIFICATION * float((rows.error / np.maximum(row_norms(rows.A), np.finfo(float).tiny)).max(initial=0.0))
 
 
-def _within(S: Simplex, center: Array, radius: float) -> Simplex:
-    part = Simplex(S.given.joined(Rows.box(center - radius, center + radius)))
+def _within(S: Simplex, origin: Array, center: Array, radius: float) -> Simplex:
+    """The part of a set in a box, all as seen from an origin."""
+    part = Simplex(S.given.about(origin).joined(Rows.box(center - radius, center + radius)))
     if part.start is None:
         raise NumericalError("The nearest point of an unbounded set failed its check: it misses the set's rows")
     return part

@@ -7,7 +7,7 @@ A point x is the ray (x, 1) of a cone in one more dimension, and a ray r is (r, 
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Callable, NamedTuple, TypeVar
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -33,8 +33,6 @@ from ._cone_generators import ConeGenerators, cone_generators, finished, refined
 from ._cones import Cone, significant
 from ._faces_of_rows import affine_hull
 from ._point_queries import farthest, heights_along
-
-_Found = TypeVar("_Found")
 
 
 class Span(NamedTuple):
@@ -187,22 +185,17 @@ def nearest_corner(points: Array) -> Array:
     return np.asarray(np.clip(0.0, points.min(axis=0), points.max(axis=0)))
 
 
-def _with_more_error(attempt: Callable[[float], _Found]) -> _Found:
-    """The result of an attempt that takes a factor on the errors of its data.
+def generators_of_rows(rows: Rows, origin: Array, limit: int) -> Fewest:
+    """The generators of a set that is not empty, and has vertices near ``origin``.
 
-    A feature about as large as those errors, such as an apex that has split, is there by one test and gone by the
+    A feature about as large as the rows' errors, such as an apex that has split, is there by one test and gone by the
     next, and the result fails its check. With more error it is gone by all.
     """
-    for factor in (1, MAGNIFICATION):
-        with suppress(NumericalError):
-            return attempt(factor)
-    return attempt(MAGNIFICATION**2)
-
-
-def generators_of_rows(rows: Rows, origin: Array, limit: int) -> Fewest:
-    """The generators of a set that is not empty, and has vertices near ``origin``."""
     error = rows.about(origin).error
-    return _with_more_error(lambda f: _generators(rows._replace(error=rows.error + (f - 1) * error), origin, limit))
+    for more in (0, MAGNIFICATION):
+        with suppress(NumericalError):
+            return _generators(rows._replace(error=rows.error + more * error), origin, limit)
+    return _generators(rows._replace(error=MAGNIFICATION**2 * error), origin, limit)
 
 
 def _generators(rows: Rows, origin: Array, limit: int) -> Fewest:
@@ -235,11 +228,6 @@ def _slid(span: Span, lines: Array, axes: Indices, rows: Rows, tight: Mask) -> F
 
 def facets_of_span(span: Span, limit: int) -> tuple[Rows, Fewest]:
     """One row for each facet, independent equations of the affine hull, and the fewest generators."""
-    error = span.noise * span.is_point[:, None] * (np.arange(span.G.shape[1]) < span.points.shape[1])
-    return _with_more_error(lambda f: _facets(span._replace(error=span.error + (f - 1) * error), limit))
-
-
-def _facets(span: Span, limit: int) -> tuple[Rows, Fewest]:
     origin = nearest_corner(span.points)
     local = span.moved(-origin)
     polar = cone_generators(local.G, local.noise, _on_lines(span), limit, _first_point(local))

@@ -1,4 +1,4 @@
-"""Linear programs and projections on many sparse rows as they are given, after a scaling that costs no solve.
+"""Linear programs on many sparse rows as they are given, after a scaling that costs no solve.
 
 Limits that dwarf the set's others are left out at first. An answer that meets them anyway is the answer.
 """
@@ -12,20 +12,9 @@ from functools import cached_property
 import numpy as np
 
 from cvxset_core import Lift, NumericalError, UnboundedSetError
-from cvxset_core._geometry import least_norm_latent
+from cvxset_core._geometry import with_distance
 from cvxset_core._halfspaces import Rows, balanced_units, feasible_region, find_ray, largest_margin
-from cvxset_core._numerics import (
-    FAR_WIDER,
-    PREDICATE,
-    ROUNDING,
-    SOLUTION,
-    SOLVER,
-    Array,
-    Mask,
-    Triplets,
-    capped_lengths,
-    difference,
-)
+from cvxset_core._numerics import FAR_WIDER, ROUNDING, SOLUTION, SOLVER, Array, Mask, Triplets
 from cvxset_core._runtime import require
 from cvxset_core._solvers import LinearProgram, conic_form, linear_program, solve_conic
 
@@ -33,7 +22,7 @@ from ._boxes import axis_bounds, axis_errors
 from ._proportions import typical_lengths
 
 _LARGE = 1e5  # a limit from this size may stand for none. That guess only ever chooses between scalings
-_FAR = 1e4  # a limit this many times as distant as another dwarfs it
+FAR = 1e4  # a limit this many times as distant as another dwarfs it
 
 
 def _terms(A: Triplets, x: Array) -> Array:
@@ -59,17 +48,17 @@ def _implied_widths(A: Triplets, b: Array, lower: Array, upper: Array) -> Array:
     return widths
 
 
-def _without_far_limits(lift: Lift) -> Lift:
+def without_far_limits(lift: Lift) -> Lift:
     """The lift with no bound or inequality far from its origin. It is the same object if it has none."""
     sides = -lift.lower, lift.upper, np.where(lift.row_lower > -np.inf, 0.0, lift.row_upper)
-    below, above, rows = ((side > _FAR) & (side < np.inf) for side in sides)
+    below, above, rows = ((side > FAR) & (side < np.inf) for side in sides)
     if not (below.any() or above.any() or rows.any()):
         return lift
     lower, upper = np.where(below, -np.inf, lift.lower), np.where(above, np.inf, lift.upper)
     return replace(lift, lower=lower, upper=upper, row_upper=np.where(rows, np.inf, lift.row_upper))
 
 
-def _within_far_limits(lift: Lift, near: Lift, u: Array) -> bool:
+def within_far_limits(lift: Lift, near: Lift, u: Array) -> bool:
     """Whether u is strictly within the limits of a lift that ``near`` leaves out."""
     bounds = ((u > lift.lower) | (near.lower > -np.inf)) & ((u < lift.upper) | (near.upper < np.inf))
     return bool(bounds.all() and ((lift.A.dot(u) < lift.row_upper) | (near.row_upper < np.inf)).all())
@@ -79,6 +68,13 @@ def _meets(region: Lift, u: Array, share: float, floor: float = 0.0) -> bool:
     """Whether u meets each row, to a share of the row's own terms and a floor."""
     values, terms = region.A.dot(u), _terms(region.A, u) + np.abs(region.row_upper)
     return bool((np.maximum(values - region.row_upper, region.row_lower - values) <= share * terms + floor).all())
+
+
+def row_miss(region: Lift, u: Array) -> float:
+    """The most by which u passes a row, beside the size of that row's terms if those are above 1."""
+    values = region.A.dot(u)
+    excess = np.maximum(values - region.row_upper, region.row_lower - values)
+    return float((excess / np.maximum(_terms(region.A, u), 1.0)).max(initial=0.0))
 
 
 def _tight_count(region: Lift, cost: Array, u: Array, duals: Array) -> int | None:
@@ -91,7 +87,7 @@ def _tight_count(region: Lift, cost: Array, u: Array, duals: Array) -> int | Non
     reduced = cost - np.bincount(A.cols, forces, len(u))
     size = np.abs(cost) + np.bincount(A.cols, np.abs(forces), len(u))
     room = np.where(reduced > 0, region.upper - u, u - region.lower)
-    pulled = np.abs(reduced) > 10 * SOLUTION * np.maximum(size, np.where(room < _FAR, 0.0, size.max()))
+    pulled = np.abs(reduced) > 10 * SOLUTION * np.maximum(size, np.where(room < FAR, 0.0, size.max()))
     gap = np.abs(reduced[pulled]) @ room[pulled] + np.abs(duals) @ np.abs(region.row_upper - A.dot(u))
     if not gap <= SOLVER * (size @ np.abs(u)) + 100 * SOLUTION * np.abs(cost).max():
         return None
@@ -105,16 +101,17 @@ class SparseProgram:
     """The rows as the ``region`` of u, with x = origin + unit * u.
 
     The units suit the set's nearer limits, or with ``wide`` its farthest ones. ``zoom`` multiplies them, for a
-    question of another size: a cone has none of its own.
+    question of another size: a cone has none of its own. The origin is the point within the bounds that is next to
+    ``near``.
     """
 
-    def __init__(self, rows: Rows, wide: bool = False, zoom: Array | float = 1.0) -> None:
+    def __init__(self, rows: Rows, wide: bool = False, zoom: float = 1.0, near: Array | float = 0.0) -> None:
         self._rows = rows
         lb, self.ub, single = axis_bounds(rows)
         A, b, equal, error = rows.take(~single)
         touch = lb - self.ub <= ROUNDING * np.abs(self.ub) + 2 * axis_errors(rows.take(single))
         self.lb = np.where(touch, np.minimum(lb, self.ub), lb)  # bounds that cross by rounding error alone meet
-        self.origin = np.minimum(np.maximum(0.0, self.lb), self.ub)
+        self.origin = np.minimum(np.maximum(near, self.lb), self.ub)
         width, b = self.ub - self.lb, b - A.dot(self.origin)
         b[np.abs(b) <= ROUNDING * _terms(A, self.origin) + error] = 0.0
         units = self._units(A, b, wide)
@@ -127,7 +124,7 @@ class SparseProgram:
         lower, upper, b = (self.lb - self.origin) / self.unit, (self.ub - self.origin) / self.unit, b / norms
         rest = moving.scaled(rows=1 / norms), np.where(equal, b, -np.inf), b
         self.region = Lift(np.empty((0, len(width))), np.empty(0), lower, upper, *rest)
-        self._near = self.region if wide else _without_far_limits(self.region)
+        self._near = self.region if wide else without_far_limits(self.region)
         self.has_far_limits = self._near is not self.region
         self._shared: LinearProgram | None = None
 
@@ -145,11 +142,31 @@ class SparseProgram:
         # With the distances as one more column, they anchor proportions that would drift along a chain of rows.
         balanced = balanced_units(Triplets.assemble((m, n + 1), [(0, 0, rows.A), (0, n, slack[:, None])]))
         typical = typical_lengths(rows.A, slack, balanced[:n], np.abs(self.origin))
+        typical = np.maximum(typical, ROUNDING / SOLVER * np.abs(self.origin))  # a solver then overlooks rounding error
         return np.asarray(np.where(width > 0, np.minimum(width, typical), typical))
 
     @cached_property
-    def _wide(self) -> SparseProgram:
+    def wide(self) -> SparseProgram:
+        """The program in the units of the farthest limits."""
         return SparseProgram(self._rows, wide=True)
+
+    def zoomed(self, zoom: float) -> SparseProgram:
+        """The program in units that are this many times as large."""
+        return SparseProgram(self._rows, zoom=zoom, near=self.origin)
+
+    def recentred(self) -> SparseProgram:
+        """The program about the set's nearest point, if that is so far away that its distance set the units."""
+        rows, n = self._rows, len(self.unit)
+        excess = rows.A.dot(self.origin) - rows.b
+        if not (np.where(rows.equal, np.abs(excess), excess) > FAR_WIDER * rows.A.row_norms()).any():
+            return self
+        axes = replace(self.region, G=require("scipy.sparse").identity(n, format="csr"), c=np.zeros(n))
+        region, cost = with_distance(axes, 1, target=False)
+        with suppress(NumericalError):
+            best = linear_program(region).maximize(cost)
+            if best is not None:
+                return SparseProgram(rows, near=self.origin + self.unit * best.x[:n])
+        return self
 
     def is_empty(self) -> bool:
         """Whether no point meets the rows. It costs one program, or none if the origin does."""
@@ -175,7 +192,10 @@ class SparseProgram:
         (A, _, _), equal = self._local_rows(), self._rows.equal
         slacks = -np.bincount(A.cols, A.values * ~equal[A.rows], len(self.unit)) / self.unit
         costs = slacks, np.cos(np.arange(1.0, len(self.unit) + 1) ** 2) / self.unit
-        return bool(np.isfinite(self.ub - self.lb).all()) or all(map(self.has_maximum, costs))
+        if np.isfinite(self.ub - self.lb).all() or all(map(self.has_maximum, costs)):
+            return True
+        near = self._rows.A.scaled(cols=self.unit).row_norms() * ~equal  # limits that are all near give the same rays
+        return all(map(SparseProgram(self._rows._replace(b=near, error=0 * near)).has_maximum, costs))
 
     def solver(self) -> LinearProgram:
         """A new solver for `maximizer`, which stays warm from one direction to the next."""
@@ -206,7 +226,7 @@ class SparseProgram:
     def _far_maximum(self, direction: Array) -> Array | None:
         """A highest point with the far limits in force, and then in their units."""
         found = self._proved_maximum(direction, linear_program(self.region))[0] if self.has_far_limits else None
-        return self._wide._proved_maximum(direction, self._wide.solver())[0] if found is None else found
+        return self.wide._proved_maximum(direction, self.wide.solver())[0] if found is None else found
 
     def _proved_maximum(self, direction: Array, solver: LinearProgram) -> tuple[Array | None, bool]:
         """A highest point, if it is proved, and whether it is surely the only one."""
@@ -222,76 +242,14 @@ class SparseProgram:
                 return self.origin + self.unit * u, count >= len(u)
         return None, False
 
-    def nearest(self, other: Lift, p: float, weights: Array | None = None) -> tuple[Array, Array]:
-        """A point of the set, and one of another lifted set, that are nearest in a weighted p-norm.
-
-        If they lie far out in the set's units, or far in, they are sought again in units that suit them.
-        """
-        pair, size = None, float(np.abs((other.c - self.origin) / self.unit).max())
-        with suppress(NumericalError):
-            pair = self._nearest_pair(other, p, weights)
-            reach = float(np.abs((pair[0] - self.origin) / self.unit).max())
-            size = (
-                reach if reach > 1 else min(max(reach, float(np.abs((pair[1] - self.origin) / self.unit).max())), 1.0)
-            )
-        zoom = np.full(len(self.unit), 1.0 if not size or 1 / FAR_WIDER < size < FAR_WIDER else size)
-        if pair is not None:  # an axis whose only limits are far ones
-            capped = capped_lengths(np.inf, np.abs(np.array(pair) - self.origin).max(axis=0), PREDICATE) / self.unit
-            zoom = np.where(zoom > _FAR * capped, capped, zoom)
-        if (zoom != 1).any():
-            with suppress(NumericalError):
-                return SparseProgram(self._rows, zoom=zoom)._nearest_pair(other, p, weights)
-        if pair is None or size > _FAR:
-            raise NumericalError("Clarabel found no nearest point that meets the set's rows")
-        return pair
-
-    def _nearest_pair(self, other: Lift, p: float, weights: Array | None) -> tuple[Array, Array]:
-        """`nearest` in the present units.
-
-        A solver trades feasibility for distance. So while the point misses its rows, distance is given less weight.
-        """
-        weights = np.ones(len(self.unit)) if weights is None else weights
-        sizes, away = weights * self.unit, float(np.abs(weights * (other.c - self.origin)).max()) / _FAR
-        best, miss, near = None, PREDICATE, _without_far_limits(other)
-        for length in (np.median(sizes), 2 * sizes.max(), 100 * sizes.max(), _FAR * sizes.max()):
-            with suppress(NumericalError):
-                u, latent = self._nearest(near, p, weights / max(length, away))
-                if not _within_far_limits(other, near, latent):
-                    u, latent = self._nearest(other, p, weights / max(length, away))
-                y = other.G @ latent + other.c
-                if not _within_far_limits(self.region, self._near, u):
-                    return self._wide._nearest_pair(other, p, weights)
-                if self._miss(u) <= miss:
-                    best, miss = (np.clip(self.origin + self.unit * u, self.lb, self.ub), y), self._miss(u)
-            if miss <= SOLVER / 10:
-                break
-        if best is None:
-            raise NumericalError("Clarabel found no nearest point that meets the set's rows")
-        return best
-
-    def _miss(self, u: Array) -> float:
-        """The most by which u passes a row, beside the size of that row's terms if those are above 1."""
-        region, values = self.region, self.region.A.dot(u)
-        excess = np.maximum(values - region.row_upper, region.row_lower - values)
-        return float((excess / np.maximum(_terms(region.A, u), 1.0)).max(initial=0.0))
-
     def centered(self, x: Array) -> Array:
         """A point of the relative interior, moved towards the centre that an interior-point method finds."""
         with suppress(NumericalError):
             u = solve_conic(np.zeros(len(x)), *conic_form(self._near))
             u = None if u is None else np.clip(u, self.region.lower, self.region.upper)
-            if u is not None and self._miss(u) <= SOLVER and _within_far_limits(self.region, self._near, u):
+            if u is not None and row_miss(self.region, u) <= SOLVER and within_far_limits(self.region, self._near, u):
                 return np.asarray((x + self.origin + self.unit * u) / 2)
         return x
-
-    def _nearest(self, other: Lift, p: float, weights: Array) -> tuple[Array, Array]:
-        """The u and the other set's latent vector with the least weighted gap."""
-        sparse, n = require("scipy.sparse"), len(self.unit)
-        both = difference(self._near, replace(other, G=np.empty((0, other.latent_dim)), c=np.empty(0)))
-        moves = sparse.diags(weights) @ sparse.hstack([sparse.diags(self.unit), -sparse.csr_matrix(other.G)])
-        found = least_norm_latent(replace(both, G=moves, c=weights * (self.origin - other.c)), p)
-        found = np.clip(found, both.lower, both.upper)
-        return found[:n], found[n:]
 
     def _local_rows(self) -> tuple[Triplets, Array, Mask]:
         """All rows, bounds included, on u and of size 1, and which of them are far."""
@@ -300,7 +258,7 @@ class SparseProgram:
         norms = A.row_norms()
         norms[norms == 0] = 1.0
         b = (rows.b - rows.A.dot(self.origin)) / norms
-        return A.scaled(rows=1 / norms), b, self.has_far_limits & ~rows.equal & (b > _FAR)
+        return A.scaled(rows=1 / norms), b, self.has_far_limits & ~rows.equal & (b > FAR)
 
     def relative_interior(self) -> tuple[Array, Mask, bool]:
         """A point of the relative interior, the rows that are tight everywhere, and whether those are beyond doubt.
@@ -317,8 +275,8 @@ class SparseProgram:
         program = LinearProgram(matrix, np.where(equal, 0.0, -np.inf), np.where(far, np.inf, 0.0), lower, upper)
         best = program.optimum(np.concatenate([np.zeros(n), np.ones(k), [0.0]]))
         u, tight = best.x[:n] / best.x[-1], equal.copy()
-        if not _within_far_limits(self.region, self._near, u):
-            return self._wide.relative_interior()
+        if not within_far_limits(self.region, self._near, u):
+            return self.wide.relative_interior()
         tight[loose] = best.x[n:-1] < 0.5
         return self.origin + self.unit * u, tight, bool((np.abs(best.x[n:-1] - 0.5) >= 0.49).all())
 

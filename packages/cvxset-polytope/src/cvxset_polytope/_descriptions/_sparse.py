@@ -19,6 +19,7 @@ from cvxset_core._numerics import (
     ROUNDING,
     SIZE_LIMIT,
     SOLUTION,
+    SOLVER,
     STAND_IN,
     STRUCTURE,
     Array,
@@ -42,6 +43,8 @@ from .._algorithms import (
     box_bounds,
     box_support,
     heights_along,
+    nearest_to_sparse,
+    width_across,
     within_rows,
 )
 from ._description import Description
@@ -82,14 +85,18 @@ class SparseHRep(HRep):
 
     def program(self) -> SparseProgram:
         """The scaled rows, for the solvers."""
-        return self._cached("sparse program", lambda: SparseProgram(self.sparse))
+        return self._cached("sparse program", lambda: self._first_program().recentred())
+
+    @once("first program")
+    def _first_program(self) -> SparseProgram:
+        return SparseProgram(self.sparse)
 
     def _polygon(self) -> None:
         return None
 
     @once("empty")
     def _empty(self) -> bool:
-        return self._box is None and self.program().is_empty()
+        return self._box is None and self._first_program().is_empty()
 
     def _carried(self) -> ErrorBound:
         return EXACT  # the rows hold their own errors, and a bound on the axes would cost a frame
@@ -202,7 +209,7 @@ class SparseHRep(HRep):
 
     def width(self, row: int) -> float:
         normal = self.sparse.A.take(np.arange(len(self.sparse.b)) == row).dense()
-        return self._cached(f"width {row}", lambda: float(self.quick_support(np.vstack([normal, -normal]))[0].sum()))
+        return self._cached(f"width {row}", lambda: width_across(normal, self.quick_support))
 
     def _row_lengths(self) -> RowLengths:
         return self._cached("row lengths", lambda: RowLengths(*self.sparse[:3], self.width))
@@ -266,7 +273,10 @@ class SparseHRep(HRep):
             return np.clip(X, *self._box), np.ones(len(X), dtype=bool)
         nearest, nothing = X.copy(), np.empty((self.dim, 0))
         for i in np.flatnonzero(~self._within(X, None)).tolist():
-            nearest[i] = self.program().nearest(Lift.create(nothing, X[i]), p)[0]
+            nearest[i] = nearest_to_sparse(self.program(), Lift.create(nothing, X[i]), p)[0]
+        refused = ~self.membership(nearest, PREDICATE)[0]  # at an apex, a solver's error is all that is left
+        noise = SOLVER * np.abs(X - nearest)[refused].max(axis=1, keepdims=True)
+        nearest[refused] = cleared(nearest[refused], noise)
         return nearest, np.ones(len(X), dtype=bool)
 
     def _polar(self, limit: int, verbose: bool) -> Hull:

@@ -10,6 +10,7 @@ import numpy as np
 from cvxset_core import Lift
 from cvxset_core._halfspaces import Rows, Simplex, axis_units
 from cvxset_core._numerics import (
+    COEFFICIENT,
     PREDICATE,
     Array,
     ErrorBound,
@@ -104,7 +105,11 @@ class Unbounded:
 
     def fewest(self, limit: int) -> Fewest:
         """The fewest points, rays and lines."""
-        return generators_of_rows(self.tidy_rows(), nearest_corner(self.hull.vertices), limit)
+        rows, vertices = self.tidy_rows(), self.hull.vertices
+        origin, excess = nearest_corner(vertices), np.abs(rows.A @ vertices.T - rows.b[:, None]).max(axis=1)
+        if (excess <= COEFFICIENT * np.abs(rows.A) @ np.abs(origin) + rows.error).all():  # a cone, about a rounded apex
+            rows = rows._replace(error=np.maximum(rows.error, np.abs(rows.A @ origin - rows.b)))
+        return generators_of_rows(rows, origin, limit)
 
     def directions(self) -> Array:
         """Orthonormal columns that span the affine hull."""

@@ -11,7 +11,7 @@ from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import MAGNIFICATION, PREDICATE, Array, Mask, Support, capped_lengths
 from cvxset_core._runtime import seconds_left
 
-from .._algorithms import SparseProgram, axis_bounds, box_bounds
+from .._algorithms import SparseProgram, axis_bounds, box_bounds, nearest_to_sparse, within_rows
 from .._descriptions import MANY_DIMENSIONS, Description, SparseHRep
 from ._images import is_point
 
@@ -43,10 +43,10 @@ def nearest_pair(
     lift = theirs._support_lift() if theirs is not None and theirs.is_sparse else other._region().lift
     program = sparse.program()
     if p is not None:
-        return program.nearest(lift, p, None)
+        return nearest_to_sparse(program, lift, p)
     units = program.unit
     while True:  # until the units are those of the tolerance at the place that is found
-        pair = program.nearest(lift, 2.0, 1 / units)
+        pair = nearest_to_sparse(program, lift, 2.0, 1 / units)
         capped = capped_lengths(units, np.abs(pair[0]), PREDICATE)
         if (units <= MAGNIFICATION * capped).all():
             return pair
@@ -55,8 +55,10 @@ def nearest_pair(
 
 def _common_point(first: Description, second: Description) -> Array | None:
     """A point that meets the rows of both sets, if one linear program proves one."""
-    program = SparseProgram(first.sparse_rows().joined(second.sparse_rows()))
-    return None if program.is_empty() else program.maximizer(np.zeros(first.dim))
+    rows = first.sparse_rows().joined(second.sparse_rows())
+    program = SparseProgram(rows)
+    point = None if program.is_empty() else program.maximizer(np.zeros(first.dim))
+    return point if point is not None and within_rows(rows.A.csr(), *rows[1:], point[None], None)[0] else None
 
 
 def unproved_rows(outer: Rows, inner: Rows | None) -> Rows:
