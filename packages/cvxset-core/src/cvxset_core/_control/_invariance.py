@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import UndecidedError
-from .._halfspaces import Rows, axis_lengths, implied, is_bounded_and_well_scaled, point_near
+from .._halfspaces import Rows, axis_lengths, central_point, implied, is_bounded_and_well_scaled
 from .._numerics import PREDICATE, TIME_LIMIT, Array, Lift, Triplets, normalized
 from .._protocol import ConvexSet
 from .._runtime import checks, until
@@ -126,7 +126,7 @@ def _holds(rows: Rows, asked: Rows, center: Array, lengths: Array, tol: float) -
 def _rows_are_invariant(S: BaseSet, system: LinearSystem, tol: float) -> bool | None:
     """The verdict from the inequalities of S. None leaves a well-scaled set to the test that knows its extent."""
     rows = rows_of("S", S)
-    center, asked = point_near(rows, np.zeros(S.dim)), earlier_rows(rows, system.A, system.disturbance)
+    center, asked = central_point(rows), earlier_rows(rows, system.A, system.disturbance)
     if center is None:
         return True
     lengths = axis_lengths(rows.joined(asked).about(center))[0]

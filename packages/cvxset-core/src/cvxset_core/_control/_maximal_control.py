@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import ApproximationWarning, ConvergenceError, InputError, LimitError
-from .._halfspaces import Rows, implied, point_near
+from .._halfspaces import Rows, central_point, implied
 from .._numerics import COEFFICIENT, PREDICATE, SOLUTION, STRUCTURE, Array, capped_lengths
 from .._protocol import ConvexSet
 from .._runtime import checks, progress
@@ -91,7 +91,7 @@ class _Iteration:
         )
 
     def _as_set(self, rows: Rows | None) -> BaseSet:
-        point = None if rows is None else point_near(rows, np.zeros(self.X.dim))
+        point = None if rows is None else central_point(rows)
         return cast(BaseSet, empty_like(self.X) if rows is None or point is None else subset(self.X, rows, point))
 
     def _row_step(self, safe: Rows, target: Rows) -> Rows | None:
@@ -201,7 +201,7 @@ class _Iteration:
 
 
 def _lies_in(inner: Rows, outer: Rows) -> bool:
-    point = point_near(inner, np.zeros(inner.A.shape[1]))
+    point = central_point(inner)
     return point is None or bool(implied(inner.about(point), outer.about(point), COEFFICIENT, every=True).all())
 
 

@@ -10,7 +10,7 @@ from typing import Callable
 
 import numpy as np
 
-from .._halfspaces import Rows, axis_lengths, balanced_units, find_ray, implied, point_near
+from .._halfspaces import Rows, axis_lengths, balanced_units, central_point, find_ray, implied
 from .._numerics import COEFFICIENT, PREDICATE, ROUNDING, STRUCTURE, Array, Mask, cleared, row_norms, unit_rows
 from .._solvers import nonnegative_least_squares
 from ._system import Channel
@@ -75,7 +75,7 @@ def _contradict(rows: Rows) -> bool:
 
 def _about_a_point(pairs: Rows, models: Array, disturbance: Channel | None) -> tuple[Rows, Array, Array] | None:
     """The rows, loosened, as seen from a point of theirs; the point; and the error of a successor. None if empty."""
-    point = point_near(pairs, np.zeros(pairs.dim))
+    point = central_point(pairs)
     if point is None:
         return None
     n, local = models.shape[1], pairs.about(point)

@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from .._errors import LimitError
-from .._halfspaces import Rows, axis_lengths, eliminate, irredundant, is_bounded_and_well_scaled, point_near
+from .._halfspaces import Rows, axis_lengths, central_point, eliminate, irredundant, is_bounded_and_well_scaled
 from .._numerics import PREDICATE, SIZE_LIMIT, SOLUTION, Array, Mask
 from .._sets import BaseSet
 from ._gilbert_tan import earlier_rows
@@ -51,7 +51,7 @@ class Steering:
     def survey(self, rows: Rows) -> Survey | None:
         """None if no state has an input that keeps it in the set."""
         n, pairs = self.models.shape[1], self.pairs(rows, rows)
-        point = point_near(pairs, np.zeros(self.models.shape[2]))
+        point = central_point(pairs)
         if point is None:
             return None
         lengths = axis_lengths(pairs.about(point))[0]
@@ -64,7 +64,7 @@ class Steering:
     def predecessors(self, states: Rows, target: Rows) -> Rows | None:
         """Those of the states that have such an input, or None if there are none."""
         rows = self.pairs(states, target)
-        point = point_near(rows, np.zeros(self.models.shape[2]))
+        point = central_point(rows)
         if point is None:
             return None
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics import ROUNDING, SOLUTION, STRUCTURE, Array, Indices, Mask, blocks, unit_rows
+from .._numerics import FAR_WIDER, ROUNDING, SOLUTION, STRUCTURE, Array, Indices, Mask, blocks, unit_rows
 from .._solvers import nonnegative_least_squares
 from ._rows import Rows
 from ._simplex import Simplex
@@ -181,3 +181,16 @@ def point_near(rows: Rows, start: Array) -> Array | None:
             start = start + lengths * np.linalg.lstsq(H, h, rcond=STRUCTURE)[0]
     program = Simplex(rows)  # there is neither a point nor a proof that there is none, and this needs no lengths
     return None if program.start is None else program.point(program.start)
+
+
+def central_point(rows: Rows) -> Array | None:
+    """A point of the set from which to measure its rows, or None if it is empty.
+
+    It is the one next to the origin, unless that lies far along a ray from where the rows meet.
+    """
+    near = point_near(rows, np.zeros(rows.dim))
+    farthest = 0.0 if near is None else float((rows.b - rows.A @ near).max(initial=0.0))
+    if farthest <= FAR_WIDER:
+        return near
+    among = point_near(rows, np.linalg.lstsq(rows.A, rows.b, rcond=STRUCTURE)[0])
+    return among if among is not None and FAR_WIDER * (rows.b - rows.A @ among).max() < farthest else near

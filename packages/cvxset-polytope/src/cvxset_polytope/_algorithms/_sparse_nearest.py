@@ -50,7 +50,7 @@ class _Point(NamedTuple):
         A, heights = lift.A.scaled(cols=units), lift.A.dot(shift)
         norms = A.scaled(cols=1.0 * (lift.lower < lift.upper)).row_norms()
         norms[norms == 0] = 1.0
-        G: Any = lift.G @ require("scipy.sparse").diags(units)
+        G: Any = require("scipy.sparse").csr_matrix(lift.G).multiply(units[None]).tocsr()
         bounds = (lift.lower - shift) / units, (lift.upper - shift) / units
         sides = (lift.row_lower - heights) / norms, (lift.row_upper - heights) / norms
         return Lift(G, lift.G @ shift + lift.c, *bounds, A.scaled(rows=1 / norms), *sides, lift.balls)

@@ -324,7 +324,7 @@ def section(P: Description, rows: Rows) -> Description:
     rows = rows.dense()
     if is_point(P):  # cut by the tolerance of `contains`, as it may have been copied without its error bound
         (A, b), frame = rows.inequalities(loose=True), P._frame()
-        if (A @ frame.center - b > np.abs(A) @ frame.slack(PREDICATE)).any():
+        if (A @ frame.center - b > np.abs(A) @ frame.slack_at(frame.center, PREDICATE)).any():
             return VRep.empty(P.dim)
         return from_rows(P.any_rows())
     if P.has_cheap_rows():
