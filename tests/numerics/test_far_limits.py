@@ -114,3 +114,32 @@ def test_a_vast_disc_that_crosses_a_turned_wall(far):
     square = Polytope(V=3 * far * np.array([-b, b, a - b, a + b]))
     for S in (square, Ellipsoid(c=3 * far * a, r=3 * far)):
         assert S.contains(Ellipsoid(c=far * a, r=far)) and not S.contains(Ellipsoid(c=(far - 1e-3) * a, r=far))
+
+
+@pytest.mark.parametrize("kind", [Ellipsoid, ConstrainedZonotope])
+@pytest.mark.parametrize(
+    ("a", "h"),
+    [
+        ([-1000, 0.01], [0.01, 1e5]),
+        ([-100, 30, 30], [0.1, 100, 100]),
+        ([100, -200, -1, -0.001, -3000, -300], [0.01, 0.1, 1e3, 1e6, 1, 10]),
+    ],
+)
+def test_the_clearance_of_a_long_set_from_a_wall(kind, a, h):
+    a, h = np.array(a), np.array(h)
+    height = np.linalg.norm(a * h, 2 if kind is Ellipsoid else 1)
+    found = kind(c=0 * h, G=np.diag(h)).distance(Polytope(A=[-a], b=[-height - 0.1]))
+    assert found == pytest.approx(0.1 / np.linalg.norm(a), rel=1e-3)
+
+
+@pytest.mark.parametrize("offset", [0, 5e5, 5e6])
+def test_the_control_tools_see_a_slanted_wall_at_map_coordinates(offset):
+    """A double integrator in the states (p, v - p), with p >= offset and v >= -1."""
+    A, B, U = [[2, 1], [-1, 0]], [[0], [1]], Polytope(lb=-1, ub=1)
+    X = Polytope(A=[[-1, 0], [-1, -1]], b=[-offset, 1])
+    assert not is_invariant(X, A) and not is_invariant(X, A, B, U)
+    assert safe_inputs([offset, -1 - offset], X, A, B, U).is_empty
+
+
+def test_a_cut_that_misses_a_point_at_map_coordinates():
+    assert Polytope(V=[[5e6, 0]]).intersection_with_halfspaces([[0, 1]], [-1e-5]).is_empty

@@ -143,3 +143,9 @@ def test_a_sparse_projection_with_a_line_in_any_units(unit):
     )
     X = Polytope(A=limits / unit, b=np.repeat([5, 1], [N + 1, 2 * N]), Ae=dynamics / unit, be=np.zeros(2 * N))
     assert X.projection(keep=[1, 3]).support([[1, -1], [1, 0]])[0] == pytest.approx([0.1 * unit, np.inf])
+
+
+def test_rounding_does_not_give_a_pinched_set_a_width():
+    rows = np.array([[-10, 0.1, 20], [10, -0.1, -20], [-10, -0.3, 0], [0, 0, -1]])
+    S = Polytope(A=rows, b=[0, 0, 7, 0.3]).preimage(np.eye(3))
+    assert S.contains([2.01 + 1e-12, 1, 1]) and not S.contains([2.011, 1, 1])

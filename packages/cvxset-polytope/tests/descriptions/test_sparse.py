@@ -289,3 +289,28 @@ def test_the_nearest_point_of_a_cone_at_any_size(size):
     y = [max(min(x[j : k + 1].mean() for k in range(i, n)) for j in range(i + 1)) for i in range(n)]
     cone = Polytope(A=sparse.eye(n - 1, n) - sparse.eye(n - 1, n, 1), b=np.zeros(n - 1))
     assert cone.distance(x)[0] == pytest.approx(np.linalg.norm(x - y), rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("far", [1e5, 1e6, np.inf])
+def test_plans_at_map_coordinates(far):
+    """A double integrator from |p - 5e6| <= 1 and |v| <= 1 with |u| <= 1, whose last speed is at most 1.2."""
+    steps, dt, n = 20, 0.01, 62
+    Ae = np.zeros((2 * steps, n))
+    for k in range(steps):
+        Ae[2 * k : 2 * k + 2, 3 * k : 3 * k + 5] = [[1, dt, dt * dt / 2, -1, 0], [0, 1, dt, 0, -1]]
+    center, h = np.resize([5e6, 0, 0], n), np.r_[1, 1, np.resize([1, far, np.inf], n - 2)]
+    X = Polytope(lb=center - h, ub=center + h).intersection_with_affine_set(sparse.csr_matrix(Ae), Ae @ center)
+    faster = Polytope(A=-np.eye(n)[-1:], b=[-1.26])
+    assert not X.intersects(faster) and (np.abs(X.interior_point() - center) < 0.999 * h).all()
+    assert [X.distance(faster, p) for p in (1, 2, "inf")] == pytest.approx([0.06] * 3, rel=1e-5)
+
+
+@pytest.mark.parametrize("offset", [0, 5e6])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_planted_nearest_point_of_a_cone(seed, offset):
+    rng, n = np.random.default_rng(seed), 60
+    A = rng.integers(-3, 4, (30, n)) * (rng.random((30, n)) < 0.1)
+    apex, step = offset * rng.choice([0.1, 1, -1], n), rng.integers(1, 4, 30) @ A / 100
+    cone = Polytope(A=sparse.csr_matrix(A), b=A @ apex)
+    (nearest,), (distance,) = cone.project(apex + step)
+    assert distance == pytest.approx(np.linalg.norm(step), rel=1e-6) and cone.contains(nearest)

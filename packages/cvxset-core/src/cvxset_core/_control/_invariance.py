@@ -180,7 +180,7 @@ def is_invariant(
         The identity by default.
     tol : float, optional
         How far outside a successor may be, as for `contains`: a share of the extent of S, which a far limit does not
-        enlarge. Where S has no extent, or none that is cheap, the distance to the nearest constraint takes its place.
+        enlarge. Where S has no extent, or none that is cheap, the gap between its nearer rows takes its place.
     time_limit : float, optional
         Seconds allowed for a containment test, or for the programs at the vertices.
 

@@ -15,7 +15,7 @@ from .._numerics import PREDICATE, SIZE_LIMIT, TIME_LIMIT, Array, row_norms
 from .._protocol import ConvexSet
 from .._runtime import checks, progress, require
 from .._solvers import modelling, support_bound
-from . import _containment, _distance
+from . import _containment, _distance, _hausdorff, _separation
 from ._operands import is_set, require_data
 from ._representation import Representation
 
@@ -245,7 +245,7 @@ class Queries(Representation):
             S._require_nonempty("a distance")
         pair = self._nearest_pair(other, order) or other._nearest_pair(self, order)
         return (
-            _distance.separation(self, other, order)
+            _separation.separation(self, other, order)
             if pair is None
             else float(np.linalg.norm(pair[0] - pair[1], order))
         )
@@ -278,7 +278,7 @@ class Queries(Representation):
         if tolerance is None:
             extents = [float(S._frame().scale.max()) for S in (self, other) if S._bounded()]
             tolerance = _HAUSDORFF_SHARE * max(extents, default=1.0)
-        return _distance.hausdorff(self, other, checks.positive("tolerance", tolerance), limit)
+        return _hausdorff.hausdorff(self, other, checks.positive("tolerance", tolerance), limit)
 
     def containment_constraints(
         self, x: Any, flatten_order: str = "F", *, axis: int | None = None
