@@ -141,5 +141,6 @@ def test_the_control_tools_see_a_slanted_wall_at_map_coordinates(offset):
     assert safe_inputs([offset, -1 - offset], X, A, B, U).is_empty
 
 
-def test_a_cut_that_misses_a_point_at_map_coordinates():
-    assert Polytope(V=[[5e6, 0]]).intersection_with_halfspaces([[0, 1]], [-1e-5]).is_empty
+@pytest.mark.parametrize("kind", [Polytope, ConstrainedZonotope])
+def test_a_cut_that_misses_a_point_at_map_coordinates(kind):
+    assert kind(c=[5e6, 0], h=0).intersection_with_halfspaces([[0, 1]], [-1e-5]).is_empty

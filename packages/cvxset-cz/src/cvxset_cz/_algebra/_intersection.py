@@ -14,6 +14,7 @@ from cvxset_core._numerics import (
     Triplets,
     axis_scale,
     capped_error,
+    capped_lengths,
     cleared,
     error_from_rows,
     own_rounding,
@@ -46,7 +47,7 @@ def _row_errors(X: CGRep, A: Array, b: Array, is_cut: bool = True) -> Array:
     radii = X.radii
     own = own_rounding(X.c, 2 * radii) + _TILT * radii
     if is_cut and not np.count_nonzero(radii):  # a point is cut by the tolerance of `contains`
-        own += PREDICATE * axis_scale(X.c, radii, radii > 0)
+        own += PREDICATE * capped_lengths(axis_scale(X.c, radii, radii > 0), np.abs(X.c), PREDICATE)
     error = np.hypot(np.abs(A) @ own / 2 + EPS * np.abs(b), X.error.along(A))
     clean = without_residue(A, columns=True)
     if clean is not A:  # where a row is level but for coefficients like cos(π/2), they are its error
