@@ -159,6 +159,8 @@ class PolytopeHooks(BaseSet):
             return nearest_pair(sparse, other, Q, p) if other._has_lift else None
         if p is None or Q is None or isinstance(Q, SparseHRep) or any(S._chosen("lp", "socp") for S in (self, other)):
             return None
+        if any(not S.has_rows and S._bounded() and S.is_vast() for S in (P, Q)):
+            return None  # the facets of a vast hull would be coarser than its points
         if (P.is_vast() or Q.is_vast()) and P.has_cheap_rows() and Q.has_cheap_rows():
             with suppress(*[NumericalError] * (P._bounded() or Q._bounded())):  # the core then cuts out a bounded part
                 return nearest_pair_of(P.frameless(), Q.source[0] if Q.by_points and is_point(Q) else Q.frameless(), p)

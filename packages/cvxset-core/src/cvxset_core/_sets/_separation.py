@@ -76,7 +76,7 @@ def _longest(*sets: Representation) -> float:
 
 
 def _warn_if_coarse(lower: float, upper: float, Y: Representation) -> None:
-    if upper - lower > FAR_WIDER * PREDICATE * upper and upper > PREDICATE * Y._frame().scale.min():
+    if upper - lower > FAR_WIDER * PREDICATE * upper and upper > PREDICATE * Y._frame().scale.min(initial=1.0):
         warn(
             f"The distance is only known to lie between {lower:.6g} and {upper:.6g}, which is returned. "
             "The sets are far longer than the gap. Axes of like sizes give more digits",

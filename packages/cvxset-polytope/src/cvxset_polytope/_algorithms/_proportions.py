@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cvxset_core._numerics import Array, Triplets
+from cvxset_core._numerics import ROUNDING, SOLVER, Array, Triplets
 from cvxset_core._runtime import require
 
 
@@ -28,5 +28,6 @@ def typical_lengths(A: Triplets, distances: Array, units: Array, default: Array)
     counts, factors = np.bincount(owner, minlength=n), np.zeros(n)
     np.maximum.at(factors, groups, default / units)
     middle = np.cumsum(counts) - counts + (counts - 1) // 2
-    factors[counts > 0] = lengths[np.lexsort((lengths, owner))][middle[counts > 0]]
+    least = ROUNDING / SOLVER * factors[counts > 0]  # in such units, a solver overlooks the rounding of the default
+    factors[counts > 0] = np.maximum(lengths[np.lexsort((lengths, owner))][middle[counts > 0]], least)
     return np.asarray(units * np.where(factors > 0, factors, 1.0)[groups])

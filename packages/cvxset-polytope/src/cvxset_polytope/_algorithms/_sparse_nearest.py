@@ -106,18 +106,20 @@ def nearest_to_sparse(
     except NumericalError:  # a cone has no size of its own, so the other set lends it one
         size = max(float(np.abs((other.c - own.c) / program.unit).max()), 1.0)
         pair = _solved(program.zoomed(size).lift(), other, p, weights, None)
-    for _ in range(3):
+    for _ in range(MAGNIFICATION):
         x, y = pair[0].x, pair[1].x
         size = float(np.abs(weights * np.array([x, y])).max())
         blur = max(float((S.reaches(weights) * np.maximum(np.abs(S.latent), 1.0)).max(initial=0.0)) for S in pair)
         radius = max(2 * float(np.abs(weights * (x - y)).max()), PREDICATE / 10 * size, min(size, 1.0) / MAGNIFICATION)
-        if not radius or (blur <= FAR_WIDER * radius and np.abs(pair[0].latent).max() <= FAR_WIDER):
-            break
+        moderate = all(np.abs(S.latent).max(initial=0.0) <= FAR_WIDER for S in pair)  # or optimality says little
+        found = np.clip(x, program.lb, program.ub), y
+        if not radius or (moderate and blur <= FAR_WIDER * radius):
+            return found
         radius = max(radius, 10 * PREDICATE * blur)
         try:
             pair = _solved(pair[0].about(weights, radius), pair[1].about(weights, radius), p, weights, None)
         except NumericalError:
-            if blur * max(row_miss(*S) for S in pair) > PREDICATE * radius:
-                raise
-            break
-    return np.clip(pair[0].x, program.lb, program.ub), pair[1].x
+            if moderate and blur * max(row_miss(*S) for S in pair) <= PREDICATE * radius:
+                return found
+            raise
+    raise NumericalError("The nearest points of a large sparse set did not settle")

@@ -142,7 +142,6 @@ class SparseProgram:
         # With the distances as one more column, they anchor proportions that would drift along a chain of rows.
         balanced = balanced_units(Triplets.assemble((m, n + 1), [(0, 0, rows.A), (0, n, slack[:, None])]))
         typical = typical_lengths(rows.A, slack, balanced[:n], np.abs(self.origin))
-        typical = np.maximum(typical, ROUNDING / SOLVER * np.abs(self.origin))  # a solver then overlooks rounding error
         return np.asarray(np.where(width > 0, np.minimum(width, typical), typical))
 
     @cached_property

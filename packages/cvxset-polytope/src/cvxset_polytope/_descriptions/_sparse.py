@@ -127,7 +127,11 @@ class SparseHRep(HRep):
     def _chebyshev(self) -> tuple[Array, float]:
         """For a flat set this is any point of the relative interior, unless a frame is cheap enough to do better."""
         if self._has_rank(self.dim):
-            return self.program().largest_ball() or (self._relative_interior()[0], np.inf)
+            with suppress(NumericalError):
+                center, radius = self.program().largest_ball() or (self._relative_interior()[0], np.inf)
+                if radius > 0:
+                    return center, radius
+            return super()._chebyshev()
         if self.dim <= _MOST_FRAMED and self._bounded() and not self.program().has_far_limits:
             return super()._chebyshev()
         return self.program().centered(self._relative_interior()[0]), 0.0
@@ -274,9 +278,10 @@ class SparseHRep(HRep):
         nearest, nothing = X.copy(), np.empty((self.dim, 0))
         for i in np.flatnonzero(~self._within(X, None)).tolist():
             nearest[i] = nearest_to_sparse(self.program(), Lift.create(nothing, X[i]), p)[0]
-        refused = ~self.membership(nearest, PREDICATE)[0]  # at an apex, a solver's error is all that is left
-        noise = SOLVER * np.abs(X - nearest)[refused].max(axis=1, keepdims=True)
-        nearest[refused] = cleared(nearest[refused], noise)
+        for i in np.flatnonzero(~self.membership(nearest, PREDICATE)[0]).tolist():
+            clean = cleared(nearest[i], SOLVER * np.abs(X[i] - nearest[i]).max())  # at an apex, only error is left
+            if self.membership(clean[None], PREDICATE)[0][0]:
+                nearest[i] = clean
         return nearest, np.ones(len(X), dtype=bool)
 
     def _polar(self, limit: int, verbose: bool) -> Hull:
