@@ -144,3 +144,9 @@ def test_the_control_tools_see_a_slanted_wall_at_map_coordinates(offset):
 @pytest.mark.parametrize("kind", [Polytope, ConstrainedZonotope])
 def test_a_cut_that_misses_a_point_at_map_coordinates(kind):
     assert kind(c=[5e6, 0], h=0).intersection_with_halfspaces([[0, 1]], [-1e-5]).is_empty
+
+
+def test_the_clearance_of_a_long_thin_hull():
+    a, along = np.array([-0.6, -0.8]), np.array([0.8, -0.6])
+    hull = Polytope(V=[10 * a, 1e10 * along + 20 * a, -3e9 * along + 50 * a])
+    assert hull.distance(Polytope(A=[a], b=[0])) == pytest.approx(10, rel=1e-5)

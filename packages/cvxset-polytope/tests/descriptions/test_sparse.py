@@ -314,3 +314,20 @@ def test_a_planted_nearest_point_of_a_cone(seed, offset):
     cone = Polytope(A=sparse.csr_matrix(A), b=A @ apex)
     (nearest,), (distance,) = cone.project(apex + step)
     assert distance == pytest.approx(np.linalg.norm(step), rel=1e-6) and cone.contains(nearest)
+
+
+@pytest.mark.parametrize("gap", [1, 1e4])
+def test_the_distance_between_two_distant_unbounded_sets(gap):
+    rng = np.random.default_rng(0)
+    corner, w = np.round(1e5 * rng.random(60)), rng.integers(0, 3, 60)
+    orthant, halfspace = Polytope(A=-np.eye(60), b=-corner), Polytope(A=[w], b=[w @ corner - gap])
+    assert orthant.distance(halfspace) == pytest.approx(gap / np.linalg.norm(w), rel=1e-6)
+
+
+@pytest.mark.parametrize(("n", "decades", "offset"), [(82, 1, 5e6), (82, 3, 1e5), (41, 2, 5e6)])
+def test_a_distant_cone_holds_balls_of_any_size(n, decades, offset):
+    rng = np.random.default_rng(1)
+    units = 10.0 ** rng.integers(-decades, decades + 1, n)
+    A, apex = (np.eye(n, k=-1) - np.eye(n)) / units, np.round(offset * rng.random(n)) * (units >= 1)
+    cone = Polytope(A=A, b=A @ apex)
+    assert cone.chebyshev_centering()[1] == np.inf and (A @ (apex - cone.interior_point())).min() > 1e-3

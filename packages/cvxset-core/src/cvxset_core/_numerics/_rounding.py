@@ -156,7 +156,7 @@ def error_from_rows(A: Array, errors: Array, extent: Array, slack: Array | float
     # A flat axis is given a width, so that a row across it does not pass for a narrow one along the others.
     least = extent.min(initial=extent.max(initial=0.0), where=extent > 0)
     widths = np.maximum(magnitudes @ np.where(extent > 0, extent, least), slack)
-    across = LIKELY * widths > errors
+    across = (LIKELY * widths > errors) & (magnitudes @ extent > 0)
     share = float((errors[across] / widths[across]).max(initial=0.0))
     magnitudes, errors = magnitudes[across], errors[across, None]
     # An axis that no such row holds gets no more than the others do.

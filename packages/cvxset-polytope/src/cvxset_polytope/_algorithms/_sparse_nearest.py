@@ -106,6 +106,7 @@ def nearest_to_sparse(
     except NumericalError:  # a cone has no size of its own, so the other set lends it one
         size = max(float(np.abs((other.c - own.c) / program.unit).max()), 1.0)
         pair = _solved(program.zoomed(size).lift(), other, p, weights, None)
+    last = np.inf
     for _ in range(MAGNIFICATION):
         x, y = pair[0].x, pair[1].x
         size = float(np.abs(weights * np.array([x, y])).max())
@@ -113,9 +114,10 @@ def nearest_to_sparse(
         radius = max(2 * float(np.abs(weights * (x - y)).max()), PREDICATE / 10 * size, min(size, 1.0) / MAGNIFICATION)
         moderate = all(np.abs(S.latent).max(initial=0.0) <= FAR_WIDER for S in pair)  # or optimality says little
         found = np.clip(x, program.lb, program.ub), y
-        if not radius or (moderate and blur <= FAR_WIDER * radius):
+        gap = float(np.linalg.norm(weights * (x - y), p))  # where many pairs tie, only this settles
+        if not radius or (moderate and blur <= FAR_WIDER * radius) or abs(gap - last) <= PREDICATE * radius:
             return found
-        radius = max(radius, 10 * PREDICATE * blur)
+        last, radius = gap, max(radius, 10 * PREDICATE * blur)
         try:
             pair = _solved(pair[0].about(weights, radius), pair[1].about(weights, radius), p, weights, None)
         except NumericalError:
