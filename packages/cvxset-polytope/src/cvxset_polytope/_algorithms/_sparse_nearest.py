@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cvxset_core import Lift, NumericalError
-from cvxset_core._geometry import least_norm_latent
+from cvxset_core._geometry import least_norm_latent, with_distance
 from cvxset_core._numerics import FAR_WIDER, MAGNIFICATION, PREDICATE, SOLVER, Array, Mask, difference
 from cvxset_core._runtime import require
+from cvxset_core._solvers import linear_program
 
 from ._sparse_program import FAR, SparseProgram, row_miss, within_far_limits, without_far_limits
 
@@ -56,12 +57,17 @@ class _Point(NamedTuple):
         return Lift(G, lift.G @ shift + lift.c, *bounds, A.scaled(rows=1 / norms), *sides, lift.balls)
 
 
-def _least_gap(first: Lift, second: Lift, p: float, weights: Array) -> tuple[Array, Array]:
-    """The latent vectors with the least weighted gap, from one program."""
+def _least_gap(first: Lift, second: Lift, p: float, weights: Array, exact: bool) -> tuple[Array, Array]:
+    """The latent vectors with the least weighted gap, from one program. If ``exact``, a linear one ends at a vertex."""
     sparse = require("scipy.sparse")
     both = difference(*(replace(lift, G=np.empty((0, lift.latent_dim)), c=np.empty(0)) for lift in (first, second)))
     moves = sparse.diags(weights) @ sparse.hstack([first.G, -sparse.csr_matrix(second.G)])
-    found = least_norm_latent(replace(both, G=moves, c=weights * (first.c - second.c)), p)
+    both = replace(both, G=moves, c=weights * (first.c - second.c))
+    if exact and p != 2 and not both.balls:
+        region, cost = with_distance(both, p, target=False)
+        found = linear_program(region).optimum(cost).x[: both.latent_dim]
+    else:
+        found = least_norm_latent(both, p)
     found = np.clip(found, both.lower, both.upper)
     return found[: first.latent_dim], found[first.latent_dim :]
 
@@ -76,7 +82,7 @@ def _solved(first: Lift, second: Lift, p: float, weights: Array, wide: SparsePro
     for length in (np.median(sizes), 2 * sizes.max(), 100 * sizes.max(), FAR * sizes.max()):
         with suppress(NumericalError):
             while True:
-                u, v = _least_gap(lifts[0], lifts[1], p, weights / max(length, away))
+                u, v = _least_gap(lifts[0], lifts[1], p, weights / max(length, away), exact=wide is None)
                 if not within_far_limits(second, lifts[1], v):
                     lifts[1] = second
                 elif within_far_limits(first, lifts[0], u):
@@ -113,9 +119,10 @@ def nearest_to_sparse(
         blur = max(float((S.reaches(weights) * np.maximum(np.abs(S.latent), 1.0)).max(initial=0.0)) for S in pair)
         radius = max(2 * float(np.abs(weights * (x - y)).max()), PREDICATE / 10 * size, min(size, 1.0) / MAGNIFICATION)
         moderate = all(np.abs(S.latent).max(initial=0.0) <= FAR_WIDER for S in pair)  # or optimality says little
+        sharp = max(float(S.reaches(weights).max(initial=0.0)) for S in pair) <= FAR_WIDER * radius
         found = np.clip(x, program.lb, program.ub), y
         gap = float(np.linalg.norm(weights * (x - y), p))  # where many pairs tie, only this settles
-        if not radius or (moderate and blur <= FAR_WIDER * radius) or abs(gap - last) <= PREDICATE * radius:
+        if not radius or (blur <= FAR_WIDER * radius if moderate else sharp and abs(gap - last) <= PREDICATE * radius):
             return found
         last, radius = gap, max(radius, 10 * PREDICATE * blur)
         try:

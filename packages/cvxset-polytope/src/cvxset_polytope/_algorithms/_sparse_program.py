@@ -102,10 +102,12 @@ class SparseProgram:
 
     The units suit the set's nearer limits, or with ``wide`` its farthest ones. ``zoom`` multiplies them, for a
     question of another size: a cone has none of its own. The origin is the point within the bounds that is next to
-    ``near``.
+    ``near``, and no unit is above ``most`` before the zoom.
     """
 
-    def __init__(self, rows: Rows, wide: bool = False, zoom: float = 1.0, near: Array | float = 0.0) -> None:
+    def __init__(
+        self, rows: Rows, wide: bool = False, zoom: float = 1.0, near: Array | float = 0.0, most: Array | float = np.inf
+    ) -> None:
         self._rows = rows
         lb, self.ub, single = axis_bounds(rows)
         A, b, equal, error = rows.take(~single)
@@ -114,7 +116,7 @@ class SparseProgram:
         self.origin = np.minimum(np.maximum(near, self.lb), self.ub)
         width, b = self.ub - self.lb, b - A.dot(self.origin)
         b[np.abs(b) <= ROUNDING * _terms(A, self.origin) + error] = 0.0
-        units = self._units(A, b, wide)
+        units = np.minimum(self._units(A, b, wide), most)
         units = np.minimum(zoom * units, np.where(width > 0, np.maximum(width, units), units))
         self.unit = np.minimum(units, _implied_widths(A, b, lb - self.origin, self.ub - self.origin))
         moving = A.scaled(cols=self.unit * (width != 0))
@@ -151,7 +153,7 @@ class SparseProgram:
 
     def zoomed(self, zoom: float) -> SparseProgram:
         """The program in units that are this many times as large."""
-        return SparseProgram(self._rows, zoom=zoom, near=self.origin)
+        return SparseProgram(self._rows, zoom=zoom, near=self.origin, most=self.unit)
 
     def recentred(self) -> SparseProgram:
         """The program about the set's nearest point, if that is so far away that its distance set the units."""
@@ -164,7 +166,7 @@ class SparseProgram:
         with suppress(NumericalError):
             best = linear_program(region).maximize(cost)
             if best is not None:
-                return SparseProgram(rows, near=self.origin + self.unit * best.x[:n])
+                return SparseProgram(rows, near=self.origin + self.unit * best.x[:n], most=self.unit)
         return self
 
     def is_empty(self) -> bool:
