@@ -122,7 +122,8 @@ def _by_hull(G: Array, error: Array, equal: Mask, basis: Array, limit: int) -> t
         raise NumericalError("The generators of an unbounded set are within rounding error of each other")
     polar = convex_hull(inside.A / inside.b[:, None], resolution, max(limit, SIZE_LIMIT))
     steps = polar.A / polar.b[:, None] @ inside.frame.basis.T
-    rays = cleared(center + steps @ across, COEFFICIENT * (np.abs(center) + np.abs(steps) @ np.abs(across)))
+    terms = np.abs(center) + np.abs(steps) @ np.abs(across)
+    rays = cleared(center + steps @ across, MAGNIFICATION * COEFFICIENT * terms)
     members, starts = polar.touching()
     incidence = np.tile(equal | ~H.any(axis=1), (len(rays), 1))
     incidence[np.repeat(np.arange(len(rays)), np.diff(starts)), walls[members]] = True
