@@ -331,3 +331,14 @@ def test_a_distant_cone_holds_balls_of_any_size(n, decades, offset):
     A, apex = (np.eye(n, k=-1) - np.eye(n)) / units, np.round(offset * rng.random(n)) * (units >= 1)
     cone = Polytope(A=A, b=A @ apex)
     assert cone.chebyshev_centering()[1] == np.inf and (A @ (apex - cone.interior_point())).min() > 1e-3
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_distant_chain_of_rows_in_mixed_units(seed):
+    rng, n = np.random.default_rng(seed), 60
+    units = 10.0 ** rng.integers(-3, 4, n)
+    A, apex = (np.eye(n, k=1) / 2 - np.eye(n)) / units, 5e6 * rng.random(n) * np.minimum(units, 1)
+    cone, normal = Polytope(A=A, b=A @ apex), rng.random(n) @ A
+    assert cone.distance(apex + normal / np.linalg.norm(normal))[0] == pytest.approx(1, rel=1e-5)
+    beyond = Polytope(A=[-normal], b=[-normal @ apex - np.abs(normal).max()])
+    assert cone.distance(beyond, 1) == pytest.approx(1, rel=1e-5)

@@ -13,6 +13,7 @@ from cvxset_core._numerics import (
     EXACT,
     ROUNDING,
     SIZE_LIMIT,
+    SOLUTION,
     STRUCTURE,
     Array,
     ErrorBound,
@@ -205,9 +206,12 @@ class VRep(Description):
             ).carrying(frame.rounding)
 
         def in_floats() -> Rows:
-            return refined_facets(
+            rows = refined_facets(
                 frame, self._hull_of_points(limit, verbose), self._spanning(), self._carried_by(frame)
             )
+            # Points that were copied from a solver's answer lie off their plane by its error, which was left behind.
+            least = SOLUTION * (np.abs(rows.A) @ np.ptp(self.source, axis=0)) * rows.equal
+            return rows._replace(error=np.maximum(rows.error, least))
 
         def exactly() -> Rows:
             if not len(frame.normals):
