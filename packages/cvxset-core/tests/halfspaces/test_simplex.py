@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
 
 from cvxset_core._halfspaces import Rows, Simplex, find_ray, implied, point_near
 from cvxset_core._halfspaces import _rays as rays
+
+linprog = pytest.importorskip("scipy.optimize").linprog
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -56,6 +57,7 @@ def test_a_bound_of_residue_is_no_length():
 
 
 def test_a_false_ray_is_refused(monkeypatch):
+    pytest.importorskip("highspy")
     rows = Rows.of(np.array([[0.0, 1], [0, -1], [-1, 0]]), np.ones(3))
     assert find_ray(rows)[1] == 0
     monkeypatch.setattr(rays, "_proposals", lambda *_: [np.array([1, 1e-9])])

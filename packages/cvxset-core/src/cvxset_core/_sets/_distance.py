@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._errors import LimitError, OperandError, PrecisionWarning
+from .._errors import LimitError, NumericalError, OperandError, PrecisionWarning
 from .._geometry import Membership, contains_by_support
 from .._halfspaces import Rows
 from .._numerics import CHEAP_RANK, FAR_WIDER, PREDICATE, SOLUTION, SOLVER, Array, Frame, Lift, difference, row_norms
@@ -70,7 +70,18 @@ class Difference(QueryHooks):
             return bool(contains_by_support(self._support, frame, origin, tol, self._place(None)[None])[0])
         lift = self._region().lift
         args = self._chosen("socp" if lift.balls else "lp")
-        return bool(Membership(lift, frame, self._support).contains(origin, tol, args, self._place)[0])
+        places: list[Array] = []
+
+        def place(latent: Array | None) -> Array:
+            places.append(self._place(latent))
+            return places[-1]
+
+        meet = bool(Membership(lift, frame, self._support).contains(origin, tol, args, place)[0])
+        listed = (S._known_vertices() is not None or S._known_halfspaces() is not None for S in (self._X, self._Y))
+        if meet and self._X._dwarfs(FAR_WIDER) and self._Y._dwarfs(FAR_WIDER) and all(listed):
+            with suppress(NumericalError):  # a solver may overlook a gap that their exact support vectors show
+                return bool(contains_by_support(self._support, frame, origin, tol, places[-1][None])[0])
+        return meet
 
 
 def _cuts_cheaply(X: Representation) -> bool:

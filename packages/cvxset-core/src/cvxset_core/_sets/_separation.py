@@ -25,13 +25,16 @@ class _Bracket:
     def tighten(self, y: Array) -> None:
         """From a point of Y, go to the nearest point of X, then to Y's support vector towards that, while it helps."""
         for attempt in range(self._X.dim + 2):
-            gap = y - projections(self._X, y[None], 2)[0]
-            distance = float(np.linalg.norm(gap))
+            x = projections(self._X, y[None], 2)[0]
+            distance = float(np.linalg.norm(y - x))
             nearer, self.upper = distance < self.upper, min(self.upper, distance)
             if not distance:
                 return
-            vector = self._Y._support(-gap[None] / distance)[1][0]
-            self.lower = max(self.lower, distance + float(gap @ (vector - y)) / distance)
+            far = x + (y - x) * max(float(np.abs(y).max()) / distance, 1.0)  # a short gap has few digits of the normal
+            x = projections(self._X, far[None], 2)[0]
+            normal = (far - x) / (np.linalg.norm(far - x) or 1.0)
+            vector = self._Y._support(-normal[None])[1][0]
+            self.lower = max(self.lower, float(normal @ (vector - x)))
             if self.is_within(PREDICATE) or (attempt and not nearer):
                 return
             y = vector
