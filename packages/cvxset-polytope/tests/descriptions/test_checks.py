@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from cvxset_core import NumericalError
+from cvxset_core import Lift, NumericalError, PrecisionWarning
 from cvxset_core._geometry import _nearest
 from cvxset_core._halfspaces import Rows
 from cvxset_core._solvers._conic import is_optimal
 from cvxset_polytope import Polytope
-from cvxset_polytope._algorithms import SparseProgram, _cone_generators
+from cvxset_polytope._algorithms import SparseProgram, _cone_generators, _sparse_nearest
+from cvxset_polytope._algorithms._distance_bound import distance_bound
 from cvxset_polytope._descriptions import _analysis, from_rows
 from cvxset_polytope._operations import _images, _unbounded_images
 from cvxset_polytope._operations._checks import require_support
@@ -116,3 +117,50 @@ def test_a_cone_solvers_optimum_is_checked():
     assert is_optimal(cost, A, b, one, 0 * one, one)
     assert not is_optimal(cost, A, b, 2 * one, one, one)
     assert not is_optimal(cost, A, b, 0.5 * one, 0 * one, 0.5 * one)
+
+
+@pytest.mark.parametrize(("p", "least"), [(1, 2.0), (2, 2**0.5), (np.inf, 1.0)])
+def test_the_bound_on_a_distance_is_tight_only_at_the_nearest_point(p, least):
+    halfplane = Lift.create(np.eye(2), np.zeros(2), A=np.ones((1, 2)), row_lower=2.0)
+    assert distance_bound(halfplane, np.ones(2), p) == pytest.approx(least)
+    for point in ([5.0, -3.0], [2.0, 2.0], [0.0, 40.0]):
+        assert distance_bound(halfplane, np.array(point), p) <= least * (1 + 1e-12)
+
+    disc = Lift.create(np.eye(2) * 2**0.5, np.full(2, 2.0), balls=((0, 2),))
+    assert distance_bound(disc, -np.ones(2) / 2**0.5, p) == pytest.approx(least)
+    assert distance_bound(disc, np.array([0.0, -1.0]), p) <= least * (1 + 1e-12)
+
+
+def test_the_bound_on_a_distance_follows_a_long_valley():
+    """The gap 1 - 1e-7 ξ closes ten million units away."""
+    valley = Lift.create(np.array([[-1e-7]]), np.ones(1), lower=0.0)
+    assert distance_bound(valley, np.zeros(1), 2) == 0
+
+
+@pytest.mark.parametrize("p", [1, 2, "inf"])
+def test_a_sparse_distance_that_no_bound_confirms_is_not_silent(monkeypatch, p):
+    n = 50
+    chain = sparse.eye(n - 1, n) - sparse.eye(n - 1, n, 1)
+    rising = Polytope(A=sparse.vstack([chain, -sparse.eye(1, n)]), b=np.zeros(n))  # 0 <= x[0] <= x[1] <= ...
+    wall = Polytope(A=np.eye(1, n, n - 1), b=[-3])
+    assert rising.distance(wall, p) == pytest.approx(3)
+
+    def stuck(first, second, *_, **__):
+        """A solver that ends at a point of each set, wherever that is."""
+        points = np.ones(n), np.append(np.ones(n - 1), -3)
+        return [np.linalg.solve(sparse.csr_matrix(S.G).toarray(), x - S.c) for S, x in zip((first, second), points)]
+
+    monkeypatch.setattr(_sparse_nearest, "_least_gap", stuck)
+    with pytest.warns(PrecisionWarning, match="between 3 and 4"):
+        rising.distance(wall, p)
+
+
+def test_rows_that_rounding_has_made_inconsistent_keep_their_distance():
+    """At map coordinates no point meets these rows exactly, so a solver is not asked to do better."""
+    rng, n = np.random.default_rng(3), 60
+    units, corner = 10.0 ** rng.integers(-3, 4, n), 5e6 * rng.random(n)
+    corner *= np.minimum(units, 1)
+    pairs = sparse.csr_matrix((sparse.eye(n // 2, n) + sparse.eye(n // 2, n, 7)).toarray() / units)
+    P = Polytope(A=-sparse.identity(n), b=-corner, Ae=pairs, be=pairs @ corner)
+    for axis in range(0, n, 6):
+        assert P.distance(corner - np.eye(n)[axis], p=1)[0] == pytest.approx(1, abs=1e-5)

@@ -11,4 +11,4 @@ from ._deadline import seconds_left, undecided, until
 from ._moved_modules import alias_module
 from ._packages import missing, require
 from ._progress import Bar, progress
-from ._warnings import real_limit, stand_in_bound, warn, warn_of_stand_in
+from ._warnings import real_limit, stand_in_bound, warn, warn_of_coarse_distance, warn_of_stand_in

@@ -1,4 +1,4 @@
-"""Warnings that point at the user's own line, and the one for a large number that stands for no bound."""
+"""Warnings that point at the user's own line, and those that several packages give."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ import warnings
 
 import numpy as np
 
-from .._errors import StandInWarning
-from .._numerics import STAND_IN, STRUCTURE, Array
+from .._errors import PrecisionWarning, StandInWarning
+from .._numerics import FAR_WIDER, PREDICATE, STAND_IN, STRUCTURE, Array
 from ._packages import OWN_PACKAGES
 
 _OWN_MODULES = tuple(f"{package}." for package in OWN_PACKAGES)
@@ -53,4 +53,14 @@ def warn_of_stand_in(bound: str | None) -> None:
             f"{bound} dwarfs the set's other limits. Hulls resolve 1e-9 of a set's extent, and so can lose those "
             "limits. If it stands for no bound, write inf, in a Polytope; if it is real, change the unit of that axis",
             StandInWarning,
+        )
+
+
+def warn_of_coarse_distance(lower: float, found: float, noise: float) -> None:
+    """Warn if a distance differs from its lower bound by over 0.1 %, and by more than ``noise``."""
+    if abs(found - lower) > max(FAR_WIDER * PREDICATE * found, noise):
+        warn(
+            f"The distance is only known to lie between {lower:.6g} and {found:.6g}, which is returned. "
+            "The sets are far longer than the gap. Axes of like sizes give more digits",
+            PrecisionWarning,
         )

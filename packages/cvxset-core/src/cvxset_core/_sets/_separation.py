@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._errors import NumericalError, PrecisionWarning
+from .._errors import NumericalError
 from .._geometry import least_norm_latent
-from .._numerics import FAR_WIDER, MAGNIFICATION, PREDICATE, SOLUTION, SOLVER, STRUCTURE, Array, difference
-from .._runtime import warn
+from .._numerics import MAGNIFICATION, PREDICATE, SOLUTION, SOLVER, STRUCTURE, Array, difference
+from .._runtime import warn_of_coarse_distance
 from ._distance import Difference, near_part, projections, vaster_first
 from ._query_hooks import projection_args
 from ._representation import Representation
@@ -79,12 +79,7 @@ def _longest(*sets: Representation) -> float:
 
 
 def _warn_if_coarse(lower: float, upper: float, Y: Representation) -> None:
-    if upper - lower > FAR_WIDER * PREDICATE * upper and upper > PREDICATE * Y._frame().scale.min(initial=1.0):
-        warn(
-            f"The distance is only known to lie between {lower:.6g} and {upper:.6g}, which is returned. "
-            "The sets are far longer than the gap. Axes of like sizes give more digits",
-            PrecisionWarning,
-        )
+    warn_of_coarse_distance(min(lower, upper), upper, PREDICATE * float(Y._frame().scale.min(initial=1.0)))
 
 
 def _euclidean_separation(X: Representation, Y: Representation) -> float:
