@@ -148,3 +148,10 @@ def test_long_recursion_is_sound():
     K, W = double_integrator("inner", 90), CZ(G=[[0.002, 0.001], [0.04, 0]], c=[0, 0])
     eta = directions(2)
     assert ((K.minus(W, "inner") + W).support(eta)[0] <= K.support(eta)[0] + 1e-9).all()
+
+
+def test_a_thin_parallelogram_keeps_its_digits():
+    """Its generators shrink by 1/11 each, as (0.07, -0.07) is 1/11 of their sum."""
+    G = np.array([[0.56, 0.21], [-0.49, -0.28]])
+    rest = CZ(G=G, c=[0, 0]).minus(CZ(G=[[0.07], [-0.07]], c=[0, 0]), method="exact")
+    assert_allclose(rest.G, G * 10 / 11, rtol=3e-15)

@@ -26,9 +26,10 @@ _EXACT = 10 * SOLUTION
 
 
 def _dense_methods(M: Array) -> Iterator[_Method]:
-    normal = M.dot(M.T)
-    normal.ravel()[:: len(M) + 1] += RIDGE
-    yield (lambda R: M.T.dot(np.linalg.solve(normal, R))), _EXACT
+    if len(M) < M.shape[1]:  # or the solution is unique, and is worth the two digits that the ridge costs
+        normal = M.dot(M.T)
+        normal.ravel()[:: len(M) + 1] += RIDGE
+        yield (lambda R: M.T.dot(np.linalg.solve(normal, R))), _EXACT
     yield _pseudoinverse(M), 0.0
 
 
