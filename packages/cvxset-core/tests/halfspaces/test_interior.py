@@ -5,6 +5,7 @@ import pytest
 
 from cvxset_core import UnboundedSetError
 from cvxset_core._halfspaces import Rows, _interior
+from cvxset_core._halfspaces._bounding_box import first_box
 
 linprog = pytest.importorskip("scipy.optimize").linprog
 pytest.importorskip("highspy")
@@ -201,3 +202,17 @@ def test_the_error_of_a_flat_axis_gives_no_width_to_an_axis_that_it_fixes():
     b = np.array([300.0, -1000.0, -100.0, 3000.0, -20000.0, 3.0, -0.0002, -0.2, -0.3])
     error = np.array([2e-11, 2e-10, 2e-11, 2e-10, 4.04e-09, 1.07e-14, 9e-17, 0, 0])
     assert _interior.interior(Rows(A, b, np.arange(9) >= 4, error)).frame.rank == 1
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_noise_in_most_of_a_column_does_not_set_its_scale(seed):
+    rng = np.random.default_rng(seed)
+    sides = rng.normal(size=(12, 3))
+    A = np.block([[sides, 1e-13 * rng.normal(size=(12, 1))], [np.zeros((2, 3)), np.array([[1.0], [-1.0]])]])
+    A = np.vstack([A, np.eye(3, 4), -np.eye(3, 4)])
+    center = np.array([-5, 20, 3, -2e-4])
+    b = A @ center + np.r_[np.ones(12), 1e-4, 1e-4, np.ones(6)]
+    assert first_box(A, b).scale[3] < 1e-3
+    frame = interior(A, b, A[:0], b[:0]).frame
+    assert frame.rank == 4
+    assert (A @ frame.center < b).all()

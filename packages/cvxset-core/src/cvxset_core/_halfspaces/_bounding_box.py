@@ -13,7 +13,19 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import NumericalError, UnboundedSetError
-from .._numerics import NEGLIGIBLE_AXIS, PREDICATE, ROUNDING, SOLUTION, SOLVER, Array, Mask, row_norms, shared_rounding
+from .._numerics import (
+    COEFFICIENT,
+    NEGLIGIBLE_AXIS,
+    PREDICATE,
+    ROUNDING,
+    SOLUTION,
+    SOLVER,
+    Array,
+    Mask,
+    row_norms,
+    shared_rounding,
+    unit_rows,
+)
 from .._solvers import LinearProgram
 from ._margin import largest_margin
 from ._rays import find_ray
@@ -67,9 +79,12 @@ def _intercepts(A: Array, b: Array) -> Array:
 
 
 def first_box(A: Array, b: Array) -> SearchBox:
-    """A box at the origin, as wide on each axis as the median of the rows' intercepts."""
-    intercepts = _intercepts(A, b)
-    usable = intercepts > 0
+    """A box at the origin, as wide on each axis as the median of the rows' intercepts.
+
+    A row has no say on an axis that it all but misses, beside the row that crosses that axis most squarely.
+    """
+    intercepts, slants = _intercepts(A, b), np.abs(unit_rows(A, b)[0])
+    usable = (intercepts > 0) & (slants > 10 * COEFFICIENT * slants.max(axis=0, initial=0.0))
     counts, n = usable.sum(axis=0), A.shape[1]
     ranked = np.sort(np.vstack([np.where(usable, intercepts, np.inf), np.full(n, np.inf)]), axis=0)
     scale = ranked[np.maximum(counts - 1, 0) // 2, np.arange(n)]
