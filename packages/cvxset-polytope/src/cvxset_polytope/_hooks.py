@@ -5,7 +5,6 @@ All that is decided here is when a solver that the user has chosen takes the pla
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import partial
 from operator import attrgetter
 from typing import Any, TypeVar
@@ -162,8 +161,11 @@ class PolytopeHooks(BaseSet):
         if any(not S.has_rows and S._bounded() and S.is_vast() for S in (P, Q)):
             return None  # the facets of a vast hull would be coarser than its points
         if (P.is_vast() or Q.is_vast()) and P.has_cheap_rows() and Q.has_cheap_rows():
-            with suppress(*[NumericalError] * (P._bounded() or Q._bounded())):  # the core then cuts out a bounded part
+            try:
                 return nearest_pair_of(P.frameless(), Q.source[0] if Q.by_points and is_point(Q) else Q.frameless(), p)
+            except NumericalError:
+                if not (P._bounded() or Q._bounded()):  # or the core cuts out a bounded part
+                    raise
         return None
 
     def _witness(self, inner: Any, tol: float, deadline: float) -> Array | None:

@@ -91,8 +91,11 @@ def _euclidean_separation(X: Representation, Y: Representation) -> float:
             bracket.tighten(_by_cone_program(X, Y, float(extents.max())))
         if bracket.is_within(PREDICATE) or bracket.upper <= STRUCTURE * extents.min():
             return bracket.upper
-    with suppress(*[NumericalError] * lifted):
+    try:
         gap = _by_difference(X, Y, 2)
+    except NumericalError:
+        if not lifted:  # or the cone program below takes over
+            raise
     if gap is not None:
         distance = float(np.linalg.norm(gap))
         if not distance or _longest(X, Y) <= MAGNIFICATION * max(distance, float(extents.min())):

@@ -20,6 +20,8 @@ from cvxset_core._numerics import (
 
 from ._spans import nearest_corner
 
+_MOST_BOXES = 64  # each twice as wide as the last
+
 
 def highest_point(rows: Rows, cost: Array) -> Array | None:
     """A highest point of a set that is not empty, or None if the cost grows for ever."""
@@ -78,7 +80,7 @@ def nearest_by_generators(first: Simplex, second: Simplex | Array) -> tuple[Arra
     radius = max(2 * float(np.abs(x - y).max()), PREDICATE * reach, blur)
     if reach <= FAR_WIDER * radius or (x == y).all():
         return x, y
-    for _ in range(MAGNIFICATION):
+    for _ in range(_MOST_BOXES):
         other = _within(second, x, y - x, radius) if isinstance(second, Simplex) else second - x
         near_x, near_y = x + np.array(_wolfe(_within(first, x, 0 * x, radius), other)[:2])
         settled = np.abs(np.append(near_x - x, near_y - y)).max() <= radius / 2

@@ -240,10 +240,13 @@ class HRep(Description):
     def nearest(self, X: Array, p: float) -> tuple[Array, Mask]:
         if self.is_vast():
             nearest = X.copy()
-            with suppress(*[NumericalError] * self._bounded()):  # a bounded set has its frame to fall back on
+            try:
                 for i in np.flatnonzero(~within_rows(*self.source, X, None)).tolist():
                     nearest[i] = nearest_pair_of(self.frameless(), X[i], p)[0]
                 return nearest, np.ones(len(X), dtype=bool)
+            except NumericalError:
+                if not self._bounded():  # or it has its frame to fall back on
+                    raise
         frame = self._frame()
         if not frame.rank or p != 2:
             return np.tile(frame.center, (len(X), 1)), np.full(len(X), not frame.rank)
