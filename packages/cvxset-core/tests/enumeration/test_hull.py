@@ -145,7 +145,7 @@ def test_limits_name_the_argument(monkeypatch):
     with pytest.raises(LimitError, match=r"limit of 7 \(it has 8\).*`limit`"):
         convex_hull(cross(3), BLUR, 7)
     with pytest.raises(LimitError, match="more than 32 pieces"):
-        convex_hull(cross(5), BLUR, 32).polar().volume()
+        convex_hull(cross(5), BLUR, 32).polar().centroid()
     monkeypatch.setattr(_hull, "QUICK_CELLS", 100)
     with pytest.raises(LimitError, match="already has"):
         convex_hull(cross(12), BLUR, 100)
@@ -219,6 +219,7 @@ def test_wrong_facets_from_the_double_description_are_caught(damage, monkeypatch
 
     monkeypatch.setattr(_hull, "_by_qhull", fail)
     monkeypatch.setattr(_double_description, "_direct", run)
+    monkeypatch.setattr(_double_description, "_in_order", run)
     assert len(convex_hull(cube(3), BLUR).b) == 6  # the other run takes over
     monkeypatch.setattr(_double_description, "_primal_dual", run)
     with pytest.raises(NumericalError, match="failed its check"):

@@ -10,7 +10,7 @@ import numpy as np
 
 from cvxset_core import BaseSet, EmptySetError, Lift, LimitError, NumericalError
 from cvxset_core._enumeration import Hull, convex_hull, local_support, upper_bound
-from cvxset_core._geometry import Membership, rejection
+from cvxset_core._geometry import Membership, first_points, local_box, rejection
 from cvxset_core._halfspaces import Rows, feasible_region
 from cvxset_core._numerics import (
     CHEAP_RANK,
@@ -448,18 +448,21 @@ class Hooks(BaseSet):
         X, (latent, depth) = self._solved, self._deepest_latent()
         return X.G @ latent + X.c if depth > _DEEP else self._frame().center
 
-    def _sample(self, n: int, rng: np.random.Generator) -> Array:
+    def _sample(self, n: int, rng: np.random.Generator, verbose: bool) -> Array:
         X, frame = self._solved, self._frame()
         if frame.rank <= CHEAP_RANK or self._known_halfspaces() is not None:
-            return super()._sample(n, rng)
-        axes = np.vstack([np.eye(frame.rank), -np.eye(frame.rank)])
+            return super()._sample(n, rng, verbose)
         if frame.rank <= _REJECTION_RANK:
-            ub, lb = local_support(self._support, frame)(axes)[0].reshape(2, -1)
-            exact = rejection(lambda Y: self._contains_points(frame.to_world(Y), 100 * SOLUTION), -lb, ub, n, rng)
+            lb, ub = local_box(local_support(self._support, frame), frame.rank)
+            exact = rejection(lambda Y: self._contains_points(frame.to_world(Y), 100 * SOLUTION), lb, ub, n, rng)
             if exact is not None:
                 return frame.to_world(exact)
         latent, depth = self._deepest_latent()
-        if depth > _DEEP:
-            return billiard_walk(X, frame, latent, np.ones(len(latent), bool), n, rng)
-        latent = self._region().latent(axes @ frame.inverse @ X.G).mean(axis=0).clip(-1.0, 1.0)
-        return billiard_walk(X, frame, latent, centering.free_variables(X) > 0, n, rng)
+        free = np.ones(len(latent), bool)
+        if depth <= _DEEP:
+            axes = np.vstack([frame.inverse, -frame.inverse])
+            latent, free = (
+                self._region().latent(axes @ X.G).mean(axis=0).clip(-1.0, 1.0),
+                centering.free_variables(X) > 0,
+            )
+        return first_points(billiard_walk(X, frame, latent, free, n, rng), n, verbose)

@@ -362,7 +362,7 @@ class Ellipsoid(BaseSet):
     def _interior_point(self) -> Array:
         return self._c
 
-    def _sample(self, n: int, rng: np.random.Generator) -> Array:
+    def _sample(self, n: int, rng: np.random.Generator, verbose: bool) -> Array:
         # Dropping two coordinates of a uniform point on a sphere leaves a uniform point in the ball.
         frame = self._frame()
         normal = rng.standard_normal((n, frame.rank + 2))

@@ -12,8 +12,8 @@ from cvxset_core._numerics import STAND_IN
 from cvxset_core._runtime import checks
 
 from ._descriptions import MANY_VARIABLES, Description, HRep, VRep, from_bounds, from_generators, from_rows
+from ._stand_ins import may_be_far
 
-_FLOAT = np.dtype(float)
 _FORMS: list[tuple[str, ...]] = [
     ("A", "b"),
     ("A", "b", "Ae", "be"),
@@ -50,19 +50,23 @@ def _from_constraints(A: Any, b: object, Ae: Any, be: object, whole: bool) -> De
 def from_float_arrays(A: Any, b: Any) -> HRep | None:
     """The description of A x <= b, if a glance shows what a control loop passes. None leaves it to `described`.
 
-    That is finite float arrays whose first row and column rule out a zero row, a box and a bound that stands for none.
+    That is finite float arrays of few columns, which are no box, and have no bound that stands for none.
     """
-    if not (type(A) is type(b) is np.ndarray and A.ndim == 2 and A.dtype == b.dtype == _FLOAT):
+    if not (checks.are_float_rows(A, b) and len(b) and 1 < A.shape[1] <= MANY_VARIABLES):
         return None
-    m, n = A.shape
-    if b.shape != (m,) or not (m > 2 and 1 < n <= MANY_VARIABLES):
+    A, b, n = A.copy(), b.copy(), A.shape[1]
+    squares, length = np.einsum("ij,ij->i", A, A), float(np.vdot(b, b))
+    least = squares.item(squares.argmin())
+    if not squares.item(squares.argmax()) + length < np.inf:
         return None
-    A, b = A.copy(), b.copy()
-    first = abs(A[:, 0])
-    least = first.item(first.argmin()) * STAND_IN / 2
-    if not (np.vdot(A, A) < np.inf and np.vdot(b, b) < least * least) or not A[0, 1]:
+    if not length < least * (STAND_IN / 2 / n) ** 2:
+        needed = A.any(axis=1) | (b < 0)
+        A, b = A[needed], b[needed]
+        if may_be_far(A, b):
+            return None
+    if np.count_nonzero(A) <= len(b):
         return None
-    return HRep(Rows(checks.frozen(A), checks.frozen(b), np.zeros(m, bool), np.zeros(m)))
+    return HRep(Rows(checks.frozen(A), checks.frozen(b), np.zeros(len(b), bool), np.zeros(len(b))))
 
 
 def described(whole: bool = False, **given: Any) -> Description:

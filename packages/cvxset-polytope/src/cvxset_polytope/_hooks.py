@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cvxset_core import BaseSet, Lift, NumericalError
-from cvxset_core._halfspaces import Rows
+from cvxset_core._halfspaces import Rows, point_beyond, rows_overlap
 from cvxset_core._numerics import Array, Mask, inverse
 from cvxset_core._runtime import until
 from cvxset_core._sets import projection_args
@@ -33,6 +33,8 @@ from ._operations import (
 from ._stand_ins import stand_in_of
 
 Self = TypeVar("Self", bound="PolytopeHooks")
+
+_FEW_ROWS = 100  # more are quicker as one batch of support queries
 
 
 def _of_the_description(hook: str) -> Any:
@@ -151,6 +153,17 @@ class PolytopeHooks(BaseSet):
         P = self._description
         return P if isinstance(P, SparseHRep) and self._chosen(*problems) is None else None
 
+    def _small_pair(self, other: Any) -> tuple[Rows, Rows] | None:
+        """The rows of two polytopes that were given by few of them, unless the user has chosen a solver."""
+        if not isinstance(other, PolytopeHooks) or any(S._solver_args and S._chosen("lp") for S in (self, other)):
+            return None
+        first, second = self._description.small_rows(), other._description.small_rows()
+        return None if first is None or second is None else (first, second)
+
+    def _certified_overlap(self, other: Any, tol: float) -> bool | None:
+        pair = self._small_pair(other)
+        return None if pair is None else rows_overlap(*pair, tol)
+
     def _nearest_pair(self, other: Any, p: float | None) -> tuple[Array, Array] | None:
         sparse = self._sparse("lp", "socp")
         P, Q = self._description, other._description if isinstance(other, PolytopeHooks) else None
@@ -169,6 +182,12 @@ class PolytopeHooks(BaseSet):
         return None
 
     def _witness(self, inner: Any, tol: float, deadline: float) -> Array | None:
+        pair = self._small_pair(inner)
+        depth = inner._description.depth() if pair is not None and 0 < len(pair[0].b) <= _FEW_ROWS else None
+        if pair is not None and depth is not None and depth.is_solid:
+            settled, point = point_beyond(depth, pair[0], tol)
+            if settled:
+                return point
         ours = isinstance(inner, PolytopeHooks)
         sparse = inner._sparse("lp") if ours else None
         suits = self._description.is_sparse and (sparse or self._sparse("lp")) and inner._known_vertices() is None

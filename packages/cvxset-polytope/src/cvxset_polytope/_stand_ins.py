@@ -8,7 +8,7 @@ import numpy as np
 
 from cvxset_core import NumericalError
 from cvxset_core._halfspaces import Rows
-from cvxset_core._numerics import STAND_IN, STRUCTURE, Array
+from cvxset_core._numerics import COEFFICIENT, STAND_IN, STRUCTURE, Array
 from cvxset_core._runtime import real_limit, stand_in_bound
 
 from ._algorithms import axis_bounds, box_rows
@@ -17,9 +17,11 @@ from ._descriptions import MANY_VARIABLES, Box, Description, SparseHRep, VRep
 _LEAST = STAND_IN * (1 - STRUCTURE)
 
 
-def _may_be_far(A: Array, b: Array) -> bool:
-    """Whether a bound is large beside its row."""
-    return bool(np.count_nonzero(np.abs(A).dot(np.full(A.shape[1], 1 / max(A.shape[1], 1))) <= b / _LEAST))
+def may_be_far(A: Array, b: Array) -> bool:
+    """Whether a bound is large beside its row. Unless it is large itself, the row must be more than rounding error."""
+    sizes = np.einsum("ij->i", abs(A))
+    far = sizes <= b * (A.shape[1] / _LEAST)
+    return bool(np.count_nonzero(far) and ((sizes > COEFFICIENT * sizes.max()) | (b >= _LEAST))[far].any())
 
 
 def _far_rows(P: Description) -> tuple[Rows, Array] | None:
@@ -32,7 +34,7 @@ def _far_rows(P: Description) -> tuple[Rows, Array] | None:
         if not isinstance(P, VRep) or not V.size or np.abs(V).max() < _LEAST:
             return None
         rows = box_rows(V.min(axis=0), V.max(axis=0))
-    elif isinstance(P, (Box, SparseHRep)) or _may_be_far(P.source.A, P.source.b):
+    elif isinstance(P, (Box, SparseHRep)) or may_be_far(P.source.A, P.source.b):
         rows = P.sparse_rows()
     else:
         return None

@@ -1,7 +1,8 @@
 """The double description method (Motzkin et al. 1953), for degenerate hulls whose triangulation would be vast.
 
 Adding points to a hull can pass through far more facets than the result has, as it does for a cube. The same
-method run on the polar does not (the primal-dual method of Bremner, Fukuda and Marzetta 1998). Both run side by side.
+method run on the polar does not (the primal-dual method of Bremner, Fukuda and Marzetta 1998). For degenerate
+points the order of insertion decides. The variants run side by side, and the first to finish gives the result.
 """
 
 from __future__ import annotations
@@ -12,15 +13,17 @@ from typing import Callable
 import numpy as np
 
 from .._errors import LimitError, NumericalError
-from .._numerics import Array, Mask, blocks, complement
+from .._numerics import MAGNIFICATION, Array, Indices, Mask, blocks, complement
 from .._runtime import Bar, require
 from .._solvers import LinearProgram
-from ._incidence import adjacent_pairs, contacts
+from ._incidence import adjacent_pairs, contacts, opposed_edges
+from ._insertion_order import by_subspaces
 
 # Work is counted in multiply-adds of a matrix product, or their worth in time.
 _WORK_PER_FACET = 500_000  # allowed to each run for each unit of the limit
 _STEP_WORK = 3_000_000
 _FULL_LIMIT_DIM = 20  # beyond this the limit shrinks in proportion, so that memory stays the same
+_MOST_ORDERED = 2000  # points; the order takes all their pairs
 _PROBES = 6
 _CHECKS = 24
 
@@ -63,6 +66,8 @@ def double_description(polar: Polar, tol: float, limit: int, bar: Bar, generic: 
     runs = {_direct(polar.points, tol, limit): 0}
     if not generic:
         runs[_primal_dual(polar, tol, limit)] = 0
+        if len(polar.points) <= _MOST_ORDERED:
+            runs = {_in_order(polar.points, tol, limit): 0, **runs}
     failure: Exception = LimitError("the work is more than goes with that limit")
     while runs and min(runs.values()) <= budget:
         run = min(runs, key=runs.__getitem__)
@@ -100,6 +105,35 @@ def _direct(points: Array, tol: float, limit: int) -> Generator[int, None, Array
         return np.concatenate([np.empty(0, bool), *done])
 
     return (yield from _grow(farthest, settled, points.shape[1], tol, limit, (0, 20 * len(points))))[1]
+
+
+def _in_order(points: Array, tol: float, limit: int) -> Generator[int, None, Array]:
+    """Add the points one subspace at a time. Each must be plainly on a facet or plainly off it.
+
+    It keeps no list of ridges, as most facets hold the new point and few ridges are cut.
+    """
+    corners, others = by_subspaces(points)
+    lifted = np.column_stack([points, np.ones(len(points))])
+    facets, on = _facets_of_simplex(lifted[corners]), ~np.eye(len(corners), dtype=bool)
+    for point in lifted[others]:
+        heights = facets @ point
+        level = abs(heights) <= tol
+        if np.count_nonzero(abs(heights) <= MAGNIFICATION * tol) > np.count_nonzero(level):
+            raise NumericalError("a point is too near a facet to tell its side")
+        seen, hidden = (np.flatnonzero(side * heights > tol) for side in (1, -1))
+        if not len(seen):
+            continue
+        horizon: list[Indices] = [np.empty((2, 0), np.intp)]
+        for pairs, work in opposed_edges(on, seen, hidden, len(corners)):
+            horizon.append(pairs)
+            yield _STEP_WORK + 40 * work
+        (seen, hidden), kept = np.hstack(horizon), heights <= tol
+        if kept.sum() + len(seen) > limit:
+            raise LimitError(f"a part of the problem already has {kept.sum() + len(seen)} faces")
+        new = _unit(facets[hidden] * heights[seen, None] - facets[seen] * heights[hidden, None])
+        facets, through = np.vstack([facets[kept], new]), np.append(level[kept], np.ones(len(new), bool))
+        on = np.column_stack([np.vstack([on[kept], on[seen] & on[hidden]]), through])
+    return _polar_points(facets)
 
 
 def _primal_dual(polar: Polar, tol: float, limit: int) -> Generator[int, None, Array]:
@@ -145,10 +179,7 @@ def _grow(
     final without a query. ``work`` is the cost of a query, and that of ``settled`` for one facet.
     """
     points = _simplex(farthest, dim)
-    try:
-        facets = _unit(-np.linalg.inv(points).T)
-    except np.linalg.LinAlgError as error:
-        raise NumericalError("the points lie in a hyperplane") from error
+    facets = _facets_of_simplex(points)
     ridges = np.column_stack(np.triu_indices(dim + 1, 1))
     final = settled(facets)
     while not final.all():
@@ -187,9 +218,21 @@ def _grow(
         neighbours = np.bincount(ridges.ravel(), minlength=len(facets))
         if neighbours.min() < dim or (neighbours[through[on.sum(axis=1) <= dim]] != dim).any():
             raise NumericalError("a ridge has a facet on one side only")
+    return points[:, :-1], _polar_points(facets)
+
+
+def _facets_of_simplex(points: Array) -> Array:
+    """Facet i is opposite point i."""
+    try:
+        return _unit(-np.linalg.inv(points).T)
+    except np.linalg.LinAlgError as error:
+        raise NumericalError("the points lie in a hyperplane") from error
+
+
+def _polar_points(facets: Array) -> Array:
     if facets[:, -1].max() >= 0:
         raise NumericalError("the origin is not inside the hull")
-    return points[:, :-1], facets[:, :-1] / -facets[:, -1:]
+    return np.asarray(facets[:, :-1] / -facets[:, -1:])
 
 
 def _unit(facets: Array) -> Array:

@@ -20,6 +20,7 @@ from ._clarkson import clarkson, evident_vertices
 from ._double_description import Polar, double_description
 from ._faces import Boundary, Lattice, polar_boundary
 from ._incidence import Contacts, contacts, edges, maximal_sets
+from ._lawrence import volume_by_vertices
 from ._monotone_chain import polygon
 from ._qhull import QUICK_CELLS, Triangulation, check_closure, triangulate, upper_bound
 
@@ -101,7 +102,15 @@ class Hull:
 
     def volume(self) -> float:
         """The volume, in local coordinates."""
-        return self._measured()[0] if self._qhull is None else float(self._qhull.volumes.sum())
+        if self._qhull is not None:
+            return float(self._qhull.volumes.sum())
+        volume = self._by_vertices() if self.points.shape[1] > _LOW_DIM else None
+        return self._measured()[0] if volume is None else volume
+
+    def _by_vertices(self) -> float | None:
+        members, starts = self.touching()
+        facets = np.repeat(np.arange(len(self.b)), np.diff(starts))[members.argsort(kind="stable")]
+        return volume_by_vertices(self.A, self.b, facets, np.unique(members, return_counts=True)[1], self._limit)
 
     def centroid(self) -> Array:
         """The centre of mass, in local coordinates."""

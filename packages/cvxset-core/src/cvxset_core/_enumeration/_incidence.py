@@ -148,6 +148,31 @@ def adjacent_pairs(on: Mask, dim: int) -> Iterator[tuple[Indices, int]]:
             yield pairs[part][holders == 2], len(shared) * nearby.shape[1] * (len(columns) + 30)
 
 
+def opposed_edges(on: Mask, above: Indices, below: Indices, rank: int) -> Iterator[tuple[Indices, int]]:
+    """The pairs (2, E) of a ray above a new row and one below it that span an edge of a cone of this rank.
+
+    Ray i lies on row j where ``on[i, j]``. A pair must share enough rows, and no third ray may lie on all of those.
+    Yields batches, each with the number of pairs that it compared.
+    """
+    is_below = np.zeros(len(on), bool)
+    is_below[below] = True
+    simple = np.count_nonzero(on, axis=1) < rank  # for such a ray, enough rows are proof
+    table = on[:, on[above].any(axis=0)].astype(np.float32)
+    for part in blocks(len(above) * bool(len(below)), len(on)):
+        rays = above[part]
+        counts = table[rays] @ table.T
+        near = counts >= rank - 2
+        adjacent, work = near & is_below, near.size
+        doubtful = adjacent & ~simple & ~simple[rays, None]
+        for i in np.flatnonzero(doubtful.any(axis=1)).tolist():
+            shared, asked = table[near[i]][:, table[rays[i]] > 0], doubtful[i]
+            covered = shared[asked[near[i]]] @ shared.T == counts[i, asked, None]
+            adjacent[i, asked] = np.count_nonzero(covered, axis=1) == 2
+            work += covered.size
+        numbers, others = np.nonzero(adjacent)
+        yield np.array([rays[numbers], others]), work
+
+
 def edges(incidence: list[Indices], dim: int) -> Indices:
     """The pairs of adjacent vertices, (E, 2) in increasing order, from the vertices of each facet."""
     vertices, rows = np.unique(np.concatenate(incidence), return_inverse=True)

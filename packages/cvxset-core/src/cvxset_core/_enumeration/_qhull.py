@@ -76,6 +76,22 @@ def triangulate(
     raise NumericalError("; ".join(dict.fromkeys(faults)))
 
 
+def proposed_cells(points: Array) -> Indices | None:
+    """The facets (S, k) of the hull of a few generic points. They close up; the caller checks where they lie."""
+    spatial = require("scipy.spatial")
+    try:
+        cells = spatial.ConvexHull(points, qhull_options="Q0 Q5").simplices.astype(np.intp)
+    except spatial.QhullError:
+        return None
+    return cells if _is_closed(cells, len(points)) else None
+
+
+def _is_closed(cells: Indices, count: int) -> bool:
+    """Whether each ridge is in an even number of cells."""
+    words = hash_keys(count)[cells]
+    return not np.bitwise_xor.reduce(words.sum(axis=1, keepdims=True) - words, axis=None)
+
+
 def _attempts(points: Array, tol: float, folds: bool) -> Iterator[tuple[Array, str]]:
     """The points and the options to give to Qhull, in turn."""
     merges = points.shape[1] <= _MERGING_DIM
@@ -123,8 +139,7 @@ def _checked(points: Array, hull: Any, tol: float) -> Triangulation:
     if not offsets.min() > 0:
         raise NumericalError("the origin is not inside the hull")
     polar_points, dim = hull.equations[:, :-1] / offsets, points.shape[1]
-    words = hash_keys(len(points))[cells]
-    if np.bitwise_xor.reduce(words.sum(axis=1, keepdims=True) - words, axis=None):
+    if not _is_closed(cells, len(points)):
         raise NumericalError("a ridge has a facet on one side only")
     volumes: Array = np.empty(len(cells))
     centers = np.empty((len(cells), dim))

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Callable
 
 import numpy as np
 
 from .._enumeration import Hull
-from .._numerics import Array, Mask, blocks
+from .._numerics import Array, Mask, Support, blocks
+from .._runtime import progress
+from ._billiard import billiard_walks
 
 Generator = np.random.Generator
 Member = Callable[[Array], Mask]
@@ -15,7 +18,7 @@ Member = Callable[[Array], Mask]
 Step = Callable[[Array, Array], Array]
 
 _PILOT, _LEAST_HITS = 2000, 20  # rejection is used if at least this many of a pilot's draws hit the set
-_CHAINS, _MOST_STAGES = 200, 10
+_CHAINS, _MOST_STAGES = 50, 10
 
 
 def sample_hull(hull: Hull, n: int, rng: Generator) -> Array:
@@ -46,16 +49,6 @@ def _chord(rates: Array, below: Array, above: Array) -> tuple[Array, Array]:
     return np.nanmax(np.minimum(up, down), axis=1), np.nanmin(np.maximum(up, down), axis=1)
 
 
-def halfspace_step(A: Array, b: Array, rng: Generator) -> Step:
-    """Hit-and-run steps in {y : A y <= b}, whose chords are known exactly."""
-
-    def step(Y: Array, D: Array) -> Array:
-        low, high = _chord(D @ A.T, np.full(len(b), np.inf), np.maximum(b - Y @ A.T, 0.0))
-        return Y + rng.uniform(low, high)[:, None] * D
-
-    return step
-
-
 def shrinking_step(member: Member, lb: Array, ub: Array, rng: Generator) -> Step:
     """Hit-and-run steps by membership alone: draw on the box's chord, and shrink it to each miss (Neal 2003)."""
 
@@ -76,8 +69,8 @@ def shrinking_step(member: Member, lb: Array, ub: Array, rng: Generator) -> Step
     return step
 
 
-def hit_and_run(step: Step, rank: int, n: int, rng: Generator, chains: int, thinning: int) -> Array:
-    """Nearly uniform points from parallel hit-and-run walks (Smith 1984) that start at the origin.
+def hit_and_run(step: Step, rank: int, rng: Generator, chains: int, thinning: int) -> Iterator[Array]:
+    """Batches of nearly uniform points from parallel hit-and-run walks (Smith 1984) that start at the origin.
 
     While the walks warm up, their directions are fitted to the covariance of the points seen, which rounds the set.
     """
@@ -97,27 +90,46 @@ def hit_and_run(step: Step, rank: int, n: int, rng: Generator, chains: int, thin
         variances, axes = np.linalg.eigh(undo @ walk(2 * thinning) @ undo.T)
         variances = np.maximum(variances / variances.mean(), 0.01)
         shape = shape @ axes * np.sqrt(variances)
+        yield Y[:0]
         if stage >= 2 and variances.max() < 3 * variances.min():
             break
-    drawn = []
-    for _ in range(-(-n // chains)):
+    while True:
         walk(thinning)
-        drawn.append(Y)
-    return np.vstack(drawn)[:n]
+        yield Y
 
 
-def sample_in_halfspaces(A: Array, b: Array, lb: Array, ub: Array, n: int, rng: Generator) -> Array:
-    """n uniform points of the round set A y <= b, which lies in the box from lb to ub."""
+def first_points(batches: Iterator[Array], n: int, verbose: bool) -> Array:
+    """The first n points of a random walk."""
+    drawn, missing = [], n
+    with progress(verbose, n, "samples") as bar:
+        while missing:
+            drawn.append(next(batches)[:missing])
+            missing -= len(drawn[-1])
+            bar.update(len(drawn[-1]))
+    return np.vstack(drawn)
+
+
+def local_box(support: Support, rank: int) -> tuple[Array, Array]:
+    """The corners of the box around a set with this support function."""
+    sides = support(np.vstack([np.eye(rank), -np.eye(rank)]))[0]
+    return -sides[rank:], sides[:rank]
+
+
+def sample_in_halfspaces(A: Array, b: Array, support: Support, n: int, rng: Generator, verbose: bool) -> Array:
+    """n uniform points of the round set A y <= b, which has this support function."""
 
     def member(Y: Array) -> Mask:
         return np.concatenate([(Y[rows] @ A.T <= b).all(axis=1) for rows in blocks(len(Y), len(b))])
 
-    k, exact = len(lb), rejection(member, lb, ub, n, rng)
-    return hit_and_run(halfspace_step(A, b, rng), k, n, rng, _CHAINS, k * max(k, 10)) if exact is None else exact
+    # The box around the set costs programs. They are spared if the set fills too little even of the box of its chords.
+    rates = A / b[:, None]
+    hopeful = rejection(member, 1 / rates.min(axis=0), 1 / rates.max(axis=0), _LEAST_HITS, rng) is not None
+    exact = rejection(member, *local_box(support, A.shape[1]), n, rng) if hopeful else None
+    return first_points(billiard_walks(A, b, n, rng), n, verbose) if exact is None else exact
 
 
-def sample_by_membership(member: Member, lb: Array, ub: Array, n: int, rng: Generator) -> Array:
+def sample_by_membership(member: Member, lb: Array, ub: Array, n: int, rng: Generator, verbose: bool) -> Array:
     """n uniform points of a round set that lies in the box from lb to ub."""
     k, exact = len(lb), rejection(member, lb, ub, n, rng)
-    chains = min(max(n, 2 * k), _CHAINS // 4)
-    return hit_and_run(shrinking_step(member, lb, ub, rng), k, n, rng, chains, 3 * k) if exact is None else exact
+    walks = hit_and_run(shrinking_step(member, lb, ub, rng), k, rng, min(max(n, 2 * k), _CHAINS), 3 * k)
+    return first_points(walks, n, verbose) if exact is None else exact

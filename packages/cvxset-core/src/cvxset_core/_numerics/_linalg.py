@@ -119,6 +119,8 @@ def without_residue(A: Array, columns: bool = False) -> Array:
     and nothing else is in that column.
     """
     sizes = np.abs(A)
+    if not A.size or np.count_nonzero(sizes > RESIDUE * sizes.item(sizes.argmax())) == np.count_nonzero(A):
+        return A
     largest = sizes.max(axis=1, keepdims=True, initial=0.0)
     residue = (sizes <= RESIDUE * largest) & (sizes > 0)
     if not residue.any():

@@ -165,7 +165,7 @@ def error_from_rows(A: Array, errors: Array, extent: Array, slack: Array | float
     return np.asarray(np.minimum(share * extent, own.max(axis=0, initial=0.0)))
 
 
-def cleared(X: Array, error: Array) -> Array:
+def cleared(X: Array, error: Array | float) -> Array:
     """The numbers, with 0 for each that lies under its error."""
     return np.where(np.abs(X) <= error, 0.0, X)
 

@@ -187,10 +187,17 @@ def points(name: str, value: object, dim: int) -> Array:
     raise InputError(f"{name} must have shape ({dim},) or (k, {dim}), to match the set's dimension; got {a.shape}")
 
 
+def are_float_rows(A: Any, b: Any) -> bool:
+    """Whether A and b are already float arrays of shapes (m, n) and (m,), which is what a control loop passes."""
+    return type(A) is type(b) is np.ndarray and A.ndim == 2 and A.dtype == b.dtype == _FLOAT and b.shape == A.shape[:1]
+
+
 def constraints(
-    names: Sequence[str], A: object, b: object, dim: int | None = None, equality: bool = False
+    names: Sequence[str], A: Any, b: Any, dim: int | None = None, equality: bool = False
 ) -> tuple[Array, Array]:
     """The data of A x <= b or A x = b. A row with b = +inf is dropped, and one with b = -inf becomes 0 <= -1."""
+    if are_float_rows(A, b) and A.shape[1] == dim and np.vdot(A, A) + np.vdot(b, b) < math.inf:
+        return frozen(A.copy()), frozen(b.copy())
     if dim is not None and no_rows(A, b):
         return np.empty((0, dim)), np.empty(0)
     lhs = array(names[0], A)

@@ -57,9 +57,11 @@ class Measures(Queries):
         6.0
         """
         limit = checks.count("limit", limit, 1)
+        if self.dim and self.is_full_dimensional:
+            return float(self._volume(limit))
         if not self._bounded():
             self._frame()  # its error names a ray
-        return float(self._volume(limit)) if self.dim and self.is_full_dimensional else 0.0
+        return 0.0
 
     def chebyshev_centering(self) -> tuple[Any, float]:
         """The centre (n,) and radius of the largest ball in the set.
@@ -155,13 +157,14 @@ class Measures(Queries):
             return np.array((self._chebyshev() if point_type == "chebyshev" else self._inscribed())[0])
         return np.array(self._interior_point())
 
-    def sample(self, n: int, rng: np.random.Generator | int | None = None) -> Array:
+    def sample(self, n: int, rng: np.random.Generator | int | None = None, *, verbose: bool = False) -> Array:
         """Random points (n, dim), uniform on the set, or on its affine hull if it is flat.
 
         They are independent and exactly uniform for ellipsoids, for polytopes of dimension up to 3, and wherever
         rejection from a fitted box succeeds once in 100 draws. Otherwise they come from rounded random walks whose
-        limit is the uniform law on the set, and are nearly so. A walk is hit-and-run, or for a constrained zonotope or
-        a large sparse polytope a billiard that solves no LP. The time of that grows with the square of the number of
+        limit is the uniform law on the set, and are nearly so. The walk is a billiard that solves no LP, or for a
+        set that is known only by membership, hit-and-run. With m halfspaces in n dimensions, a point costs
+        O(m n). For a constrained zonotope with many facets the time grows with the square of the number of
         generators: ten points take about 2 s for 100 generators in 25 dimensions.
 
         Parameters
@@ -170,6 +173,8 @@ class Measures(Queries):
             How many points.
         rng : Generator or int, optional
             A NumPy generator or a seed.
+        verbose : bool, optional
+            Show the progress of a random walk.
 
         Examples
         --------
@@ -183,7 +188,7 @@ class Measures(Queries):
         except (TypeError, ValueError) as error:
             raise InputError(f"rng must be a NumPy generator or a non-negative seed; got {rng!r}") from error
         self._require_nonempty("sample")
-        return self._sample(n, generator) if n else np.empty((0, self.dim))
+        return self._sample(n, generator, verbose) if n else np.empty((0, self.dim))
 
     def _approximation(
         self, side: str, directions: Any, count: tuple[str, Any], tolerance: Any, limit: int, verbose: bool

@@ -135,6 +135,8 @@ class Queries(Representation):
             if verdict is not None:
                 return verdict
         if is_set(Q):
+            if not verbose:
+                return self.witness(Q, time_limit, tol=tol) is None  # type: ignore[arg-type]
             with progress(verbose, 1, "containment") as bar:
                 found = self.witness(Q, time_limit, tol=tol)  # type: ignore[arg-type]
                 bar.update()
@@ -172,6 +174,9 @@ class Queries(Representation):
         False
         """
         other, tol = self._operand("Y", Y, self.dim), checks.positive("tol", tol, zero=True)
+        verdict = self._certified_overlap(other, tol)
+        if verdict is not None:
+            return verdict
         if self._empty() or other._empty():
             return False
         for first, second in ((self, other), (other, self)):

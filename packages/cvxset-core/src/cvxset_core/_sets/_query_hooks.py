@@ -19,6 +19,7 @@ from .._geometry import (
     contains_by_support,
     enclosing_ellipsoid,
     inscribed_ellipsoid,
+    local_box,
     nearest_by_support,
     nearest_in_lift,
     sample_by_membership,
@@ -197,7 +198,7 @@ class QueryHooks(ABC):
         """
         return not self._bounded() or bool((self._frame().scale > FAR_WIDER * sizes).any())
 
-    # Shortcuts from the data as given. The first two take a set that may be empty. None leaves the question open.
+    # Shortcuts from the data as given. The first three take a set that may be empty. None leaves the question open.
 
     def _certified_membership(self, x: Array) -> bool | None:
         """Whether one point, which may not be finite, is in the set at the default tolerance."""
@@ -205,6 +206,10 @@ class QueryHooks(ABC):
 
     def _certified_projection(self, X: Array) -> Array | None:
         """The Euclidean projections of the rows of X."""
+        return None
+
+    def _certified_overlap(self, other: Any, tol: float) -> bool | None:
+        """Whether the set meets another."""
         return None
 
     def _nearest_pair(self, other: Any, p: float | None) -> tuple[Array, Array] | None:
@@ -279,7 +284,7 @@ class QueryHooks(ABC):
         c, G = enclosing_ellipsoid(points, self._chosen("sdp", "socp"))
         return frame.center + frame.basis @ c, frame.basis @ G
 
-    def _sample(self, n: int, rng: np.random.Generator) -> Array:
+    def _sample(self, n: int, rng: np.random.Generator, verbose: bool) -> Array:
         """n uniform points, by the cheapest method that applies."""
         frame = self._frame()
         k = frame.rank
@@ -287,15 +292,14 @@ class QueryHooks(ABC):
             return np.tile(frame.center, (n, 1))
         if self._polyhedral and k <= _TRIANGULATED_RANK:
             return frame.to_world(sample_hull(self._hull(), n, rng))
-        sides = local_support(self._support, frame)(np.vstack([np.eye(k), -np.eye(k)]))[0]
-        lb, ub = -sides[k:], sides[:k]
+        support = local_support(self._support, frame)
         if self._known_halfspaces() is not None:
-            return frame.to_world(sample_in_halfspaces(*self._local_halfspaces(), lb, ub, n, rng))
+            return frame.to_world(sample_in_halfspaces(*self._local_halfspaces(), support, n, rng, verbose))
 
         def member(Y: Array) -> Mask:
             return self._contains_points(frame.to_world(Y), 100 * SOLUTION)
 
-        return frame.to_world(sample_by_membership(member, lb, ub, n, rng))
+        return frame.to_world(sample_by_membership(member, *local_box(support, k), n, rng, verbose))
 
     # CVXPY.
 

@@ -9,7 +9,7 @@ from . import _modelling as modelling
 from ._attempts import Attempt, first_proved, one_by_one
 from ._conic import solve_conic
 from ._constraints import latent_constraints, lift_constraints, mapped, repeated, support_bound
-from ._daqp import DenseProgram, RowProjector
+from ._daqp import DenseProgram, RowProjector, proposed_maximum
 from ._lp import LinearProgram, highs_model, prefers_interior_point
 from ._modelling import DEFAULT_ARGS, SolverArgs, run, solve
 from ._nonnegative import has_compiled_nnls, nonnegative_least_squares

@@ -1,7 +1,7 @@
 """Small dense linear programs and projections on DAQP, a dual active-set solver (Arnström, Bemporad and Axehill 2022).
 
 DAQP's tolerances are absolute, it may cycle or give up on degenerate rows, and after a failure its multipliers are
-uninitialised memory. So only its exit flag 1 is read, and only with a certificate that passes a check here; any other
+uninitialised memory. So only its exit flag 1 is read, and only with a certificate that passes a check; any other
 end is left to another solver. Each call has its own workspace, so threads share nothing, and no answer depends on an
 earlier one. Its arrays must be writable, and in C order.
 """
@@ -33,6 +33,18 @@ def _solver() -> Any:
 @lru_cache(maxsize=64)
 def _no_floor(m: int) -> Array:
     return np.full(m, -_INFINITY)
+
+
+def proposed_maximum(cost: Array, A: Array, upper: Array) -> tuple[Array, Array] | None:
+    """A point with the greatest cost @ x and A x <= upper, and its multipliers. **The caller checks them.**
+
+    The problem is of about unit size. If ``upper`` is longer than A, its first entries bound the first variables.
+    """
+    count = len(upper)
+    x, _, flag, info = _solver()(
+        None, -cost, A, upper, _no_floor(count), np.zeros(count, np.intc), primal_tol=SOLUTION, eta_prox=SOLUTION
+    )
+    return (x, info["lam"]) if flag == _OPTIMAL else None
 
 
 class DenseProgram:

@@ -8,6 +8,7 @@ Where no pivot exists, the walk has met a facet of the set, and is reflected.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -155,8 +156,10 @@ class _Billiard:
         return self._walkers.Y.copy()
 
 
-def billiard_walk(X: CGRep, frame: Frame, latent: Array, free: Mask, n: int, rng: np.random.Generator) -> Array:
-    """n points of the set, given a latent vector of a point well inside it, and the variables that can move.
+def billiard_walk(
+    X: CGRep, frame: Frame, latent: Array, free: Mask, n: int, rng: np.random.Generator
+) -> Iterator[Array]:
+    """Batches of points, where n are wanted, from a latent vector well inside the set and the variables that can move.
 
     While the walks warm up, their velocities are fitted to the covariance of the points seen, which rounds the set.
     """
@@ -167,6 +170,7 @@ def billiard_walk(X: CGRep, frame: Frame, latent: Array, free: Mask, n: int, rng
     shape: Array = np.eye(rank) / rank
     for stage in range(1, _MOST_STAGES + 1):
         seen = np.vstack([billiard.flight(shape) for _ in range(max(_POINTS_AN_AXIS * rank // chains, _THINNING))])
+        yield np.empty((0, len(X.c)))
         variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(np.linalg.solve(shape, seen.T))))
         if not variances[0] > 0:
             raise NumericalError("The equalities are too ill-conditioned to sample the set; use remove_redundancies()")
@@ -175,5 +179,5 @@ def billiard_walk(X: CGRep, frame: Frame, latent: Array, free: Mask, n: int, rng
         if variances[-1] < _CHANCE_RATIO * variances[0]:  # much of so small a spread is sampling error
             variances = np.sqrt(variances * variances.mean())
         shape = shape @ axes * np.sqrt(variances)
-    drawn = [[billiard.flight(shape) for _ in range(_THINNING)][-1] for _ in range(-(-n // chains))]
-    return frame.to_world(np.vstack(drawn)[:n])
+    while True:
+        yield frame.to_world([billiard.flight(shape) for _ in range(_THINNING)][-1])

@@ -2,7 +2,6 @@
 
 from . import _cdd_format as cdd_format
 from . import _cddlib as cddlib
-from ._billiard import billiard_samples
 from ._boxes import axis_bounds, axis_errors, box_bounds, box_rows
 from ._exact_redundancy import may_hide_a_facet, proved_facets
 from ._faces_of_rows import AffineHull, affine_hull, facet_rows, inner_point
@@ -25,6 +24,7 @@ from ._polygon import polygon_of_points, polygon_of_rows, sides_of_polygon, sum_
 from ._refinement import flushed, hull_equalities, incidence_of, matching_points, refined_facets, refined_vertices
 from ._ridges import Skeleton, may_meet, opposed_pairs, skeleton
 from ._row_tolerance import Allowance, RowLengths, width_across, within_rows
+from ._simple import SimplePolytope, simple_polytope
 from ._spans import (
     Fewest,
     Highest,

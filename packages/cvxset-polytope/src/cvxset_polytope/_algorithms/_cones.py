@@ -10,7 +10,8 @@ from __future__ import annotations
 import numpy as np
 
 from cvxset_core import LimitError
-from cvxset_core._numerics import SIZE_LIMIT, SOLUTION, Array, Indices, Mask, blocks, row_norms
+from cvxset_core._enumeration import opposed_edges
+from cvxset_core._numerics import SIZE_LIMIT, SOLUTION, Array, Indices, Mask, row_norms
 from cvxset_core._runtime import seconds_left
 
 _COPIES = 5  # of which the first is not shaken
@@ -99,29 +100,14 @@ class Cone:
         return stay
 
     def _adjacent(self, above: Indices, below: Indices) -> tuple[Indices, Indices]:
-        """The pairs that span an edge: they share enough rows, and no third ray lies on all of those."""
-        pairs = [np.empty((2, 0), np.intp)]
-        is_below = np.zeros(len(self._on), bool)
-        is_below[below] = True
-        simple = np.count_nonzero(self._on, axis=1) < self._rank  # for such a ray, enough rows are proof
-        on = self._on[:, self._on[above].any(axis=0)].astype(np.float32)
-        for part in blocks(len(above) * bool(len(below)), len(on)):
-            rays = above[part]
-            counts = on[rays] @ on.T
-            near = counts >= self._rank - 2
-            adjacent = near & is_below
-            doubtful = adjacent & ~simple & ~simple[rays, None]
-            for i in np.flatnonzero(doubtful.any(axis=1)).tolist():
-                shared, asked = on[near[i]][:, on[rays[i]] > 0], doubtful[i]
-                covered = shared[asked[near[i]]] @ shared.T == counts[i, asked, None]
-                adjacent[i, asked] = np.count_nonzero(covered, axis=1) == 2
-                self._work += covered.size
-            self._work += near.size
+        """The pairs that span an edge."""
+        found: list[Indices] = [np.empty((2, 0), np.intp)]
+        for pairs, work in opposed_edges(self._on, above, below, self._rank):
+            self._work += work
             if self._work > _WORK_PER_RAY * max(self.limit, SIZE_LIMIT):
                 raise too_large(self.limit)
-            numbers, others = np.nonzero(adjacent)
-            pairs.append(np.array([rays[numbers], others]))
-        first, second = np.hstack(pairs)
+            found.append(pairs)
+        first, second = np.hstack(found)
         return first, second
 
 

@@ -67,6 +67,9 @@ class Box(HRep):
     def rank(self) -> int:
         return int(np.count_nonzero(self.lb < self.ub))
 
+    def _has_rank(self, rank: int) -> bool:
+        return self.rank() == rank
+
     def _certified_membership(self, x: Array) -> bool | None:
         return True if np.count_nonzero((self.lb <= x) & (x <= self.ub)) == self.dim else None
 

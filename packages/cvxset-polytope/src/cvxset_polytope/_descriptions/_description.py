@@ -10,7 +10,7 @@ from typing import Any, Callable, ClassVar, NamedTuple, TypeVar
 import numpy as np
 
 from cvxset_core import EmptySetError, Lift, NumericalError, UnboundedSetError
-from cvxset_core._halfspaces import Rows
+from cvxset_core._halfspaces import Depth, Rows, depth_of
 from cvxset_core._numerics import FAR_WIDER, PREDICATE, SIZE_LIMIT, Array, ErrorBound, Mask, capped_lengths, row_norms
 from cvxset_core._sets import QueryHooks
 from cvxset_core._solvers import first_proved, mapped, repeated
@@ -99,6 +99,18 @@ class Description(QueryHooks):
         other._rows = self._rows if rows is None else rows
         other.points = self.points if points is None else points
         return other
+
+    def small_rows(self) -> Rows | None:
+        """The dense rows that the set was given by, if it has few variables."""
+        return None if self.by_points or self.dim > MANY_VARIABLES else self.source
+
+    def depth(self) -> Depth | None:
+        """The largest ball in the `small_rows`, which settles most questions about them."""
+        cache = self._cache
+        if "depth" not in cache:
+            rows = self.small_rows()
+            cache["depth"] = None if rows is None else depth_of(rows)
+        return cache["depth"]  # type: ignore[no-any-return]
 
     def known_rows(self) -> Rows | None:
         """Constraints that describe the set, if they cost nothing. No earlier query changes which."""

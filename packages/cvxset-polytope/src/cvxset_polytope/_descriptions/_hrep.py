@@ -28,6 +28,7 @@ from cvxset_core._solvers import RowProjector
 from .._algorithms import (
     Fewest,
     RowLengths,
+    SimplePolytope,
     Span,
     SupportPrograms,
     axis_bounds,
@@ -42,6 +43,7 @@ from .._algorithms import (
     proved_facets,
     refined_vertices,
     require_exact_vertices,
+    simple_polytope,
     width_across,
     within_rows,
 )
@@ -50,6 +52,7 @@ from ._description import LOW_RANK, Description, checked, empty_error
 from ._unbounded import Unbounded, nearest_pair_of
 
 FEW_VERTICES = 4096
+_SIMPLE_DIM = 6  # above it, Qhull may take long to find that rows are degenerate
 
 
 def _sorted(V: Array) -> Array:
@@ -74,7 +77,23 @@ class HRep(Description):
 
     @once("empty")
     def _has_no_point(self) -> bool:
-        return "span" not in self._cache and self._known_vertices() is None and self._analysis() is None
+        if "span" in self._cache or "spanned" in self._cache or self._holds_origin():
+            return False
+        depth = self.depth()
+        if depth is not None and depth.radius >= -depth.doubt and depth.has_point():
+            return False
+        return (depth is not None and depth.is_empty()) or (self._known_vertices() is None and self._analysis() is None)
+
+    def _holds_origin(self) -> bool:
+        """Whether the origin is strictly within each row."""
+        b = self.source.b
+        return not len(b) or (b.item(b.argmin()) > 0 and self._has_no_equality())
+
+    def _has_rank(self, rank: int) -> bool:
+        depth = self.depth()
+        if depth is not None and (depth.is_solid or (rank == self.dim and depth.is_flat())):
+            return depth.is_solid and rank == self.dim
+        return super()._has_rank(rank)
 
     def is_plainly_empty(self) -> bool:
         rows = self.sparse_rows()
@@ -85,7 +104,14 @@ class HRep(Description):
         return bool(super().is_plainly_empty() or crossed.any() or impossible.any())
 
     def _bounded(self) -> bool:
+        if self.is_known_bounded():
+            return True
         return "span" not in self._cache and (self._known_vertices() is not None or self._unbounded() is None)
+
+    def is_known_bounded(self) -> bool:
+        """Whether that is proved already, for this set or for one that it was cut from."""
+        cache = self._cache
+        return "enclosed" in cache or cache.get("simple") is not None or type(cache.get("interior")) is Interior
 
     def frameless(self) -> Unbounded:
         found = None if self._known_vertices() is not None else self._unbounded()
@@ -95,6 +121,9 @@ class HRep(Description):
         return super()._interior_point() if self._bounded() else self.frameless().hull.point
 
     def _chebyshev(self) -> tuple[Array, float]:
+        depth = self.depth()
+        if depth is not None and depth.is_largest():
+            return depth.center, depth.radius
         return super()._chebyshev() if self._bounded() else self.frameless().chebyshev()
 
     def error(self) -> ErrorBound:
@@ -267,7 +296,7 @@ class HRep(Description):
 
     def listed_vertices(self, limit: int, verbose: bool) -> Array:
         V = self._all_vertices(limit, verbose)
-        if not len(V) or not is_integral(self.source.A, self.source.b):
+        if not len(V) or self._cache.get("simple") is not None or not is_integral(self.source.A, self.source.b):
             return V
 
         def as_found() -> Array:
@@ -287,15 +316,31 @@ class HRep(Description):
 
         return self._cached("polygon", find)
 
+    @once("simple")
+    def _simple(self) -> SimplePolytope | None:
+        """The rows at each vertex, if the set is small and plainly simple."""
+        depth = self.depth() if self.dim <= _SIMPLE_DIM else None
+        return simple_polytope(depth) if depth is not None and depth.is_solid else None
+
+    def _volume(self, limit: int) -> float:
+        simple = self._simple()
+        volume = simple.volume() if simple is not None and len(simple.corners) <= limit else None
+        return super()._volume(limit) if volume is None else volume
+
     def _analysis(self) -> Interior | Unbounded | None:
         """The interior of a bounded set, what stands for an unbounded one, or None for an empty one."""
         return self._cached("interior", self._find_interior)
 
     def _find_interior(self) -> Interior | Unbounded | None:
-        polygon = self._polygon()
         if "span" in self._cache:
             return with_a_ray(self.source, has_point=True)
-        return analysed(self.source, None if polygon is None else polygon[0].mean(axis=0))
+        polygon = self._polygon()
+        if polygon is not None:
+            return analysed(self.source, polygon[0].mean(axis=0))
+        depth = None if self._holds_origin() else self.depth()
+        if depth is not None and depth.is_empty():
+            return None
+        return analysed(self.source, depth.center if depth is not None and depth.is_solid else None)
 
     def _bounded_interior(self) -> Interior | None:
         """The interior of a bounded set, or None if it is empty. Raises UnboundedSetError."""
@@ -333,6 +378,9 @@ class HRep(Description):
         polygon = self._polygon()
         if polygon is not None and len(polygon[0]) <= limit:
             return polygon[0]
+        simple = self._simple() if self.dim > 2 else None
+        if simple is not None and len(simple.corners) <= limit:
+            return _sorted(simple.vertices(self.source))
         return checked(lambda: self._vertices_in_floats(limit, verbose), lambda: self._vertices_exactly(limit))
 
     def _vertices_in_floats(self, limit: int, verbose: bool) -> Array:
@@ -356,6 +404,9 @@ class HRep(Description):
         polygon = self._polygon()
         if polygon is not None and not may_hide_a_facet(self.source, polygon[0]):
             return self.source.take(np.sort(polygon[1]))
+        simple = self._simple() if self.dim > 2 else None
+        if simple is not None:
+            return self.source.take(simple.facets())
         unbounded = self._unbounded()
         if unbounded is not None:
             return unbounded.facets()

@@ -11,7 +11,6 @@ import numpy as np
 
 from cvxset_core import Lift, LimitError, NumericalError, UnboundedSetError
 from cvxset_core._enumeration import Hull, upper_bound
-from cvxset_core._geometry import inscribed_ellipsoid
 from cvxset_core._halfspaces import Interior, Rows, interior
 from cvxset_core._numerics import (
     EXACT,
@@ -39,7 +38,6 @@ from .._algorithms import (
     Allowance,
     RowLengths,
     SparseProgram,
-    billiard_samples,
     box_bounds,
     box_support,
     heights_along,
@@ -51,7 +49,7 @@ from ._description import Description
 from ._hrep import HRep
 from ._unbounded import Unbounded
 
-#: Above this dimension of the affine hull, random walks are billiards, and long lists are refused at once.
+#: Above this dimension of the affine hull, long lists are refused at once.
 MANY_DIMENSIONS = 20
 _DENSE_PROJECTION = 100_000  # up to this many entries, DAQP is quicker than a sparse cone program
 _MOST_DENSE = 10**7  # the most entries that an operation makes dense, for a set too large for a frame
@@ -135,14 +133,6 @@ class SparseHRep(HRep):
         if self.dim <= _MOST_FRAMED and self._bounded() and not self.program().has_far_limits:
             return super()._chebyshev()
         return self.program().centered(self._relative_interior()[0]), 0.0
-
-    def _sample(self, n: int, rng: np.random.Generator) -> Array:
-        frame = self._frame()
-        if frame.rank <= MANY_DIMENSIONS:
-            return super()._sample(n, rng)
-        A, b = self._local_halfspaces()
-        center, G = inscribed_ellipsoid(A, b, None)
-        return frame.to_world(center + billiard_samples(A @ G, b - A @ center, n, rng) @ G.T)
 
     def _support_lift(self) -> Lift:
         return self.program().lift()

@@ -214,6 +214,13 @@ def _injective_image(P: Description, rows: Rows, M: Array) -> Rows | None:
         if not P._bounded():
             return None
         frame = P._frame()
+        if (
+            len(M) < P.dim
+            and frame.rank <= LOW_RANK
+            and (frame.rounding > STRUCTURE * frame.scale).any()
+            and slanted.any()
+        ):
+            return None  # each elimination would widen a bound that already counts, where vertices keep it as it is
         return injective_image(rows.carrying(frame.rounding * slanted.any()), M, frame)
     return injective_image(rows, M)
 
@@ -307,14 +314,17 @@ def is_point(P: Description) -> bool:
     return isinstance(P, VRep) and len(P.source) == 1
 
 
-def _joined(P: Description, rows: Rows) -> Rows:
+def _joined(P: Description, rows: Rows) -> Description:
     """The set's rows and some more. An unbounded set's lose their residue, which would make two meet far out."""
     both = P.any_rows().joined(rows)
-    clean = both.A if isinstance(P, (Box, VRep)) else without_residue(both.A, columns=True)
-    if clean is both.A or P._bounded():
-        return both
+    bounded = isinstance(P, (Box, VRep)) or (isinstance(P, HRep) and P.is_known_bounded())
+    clean = both.A if bounded else without_residue(both.A, columns=True)
+    if bounded or (clean is not both.A and P._bounded()):
+        return from_rows(both, enclosed=both.dim <= MANY_VARIABLES or None)
+    if clean is both.A:
+        return from_rows(both)
     both, own = both._replace(A=clean), np.arange(len(both.b)) < len(both.b) - len(rows.b)
-    return both.take(own).joined(new_rows(both.take(~own), both.take(own)))
+    return from_rows(both.take(own).joined(new_rows(both.take(~own), both.take(own))))
 
 
 def section(P: Description, rows: Rows) -> Description:
@@ -328,7 +338,7 @@ def section(P: Description, rows: Rows) -> Description:
             return VRep.empty(P.dim)
         return from_rows(P.any_rows())
     if P.has_cheap_rows():
-        return from_rows(_joined(P, rows))
+        return _joined(P, rows)
     if P._frame().rank - np.count_nonzero(rows.equal) <= LOW_RANK and rows.equal.any():
         return _lifted_section(P, rows)
     if len(rows.b) <= 2 and P._frame().rank > GROWTH_RANK:
