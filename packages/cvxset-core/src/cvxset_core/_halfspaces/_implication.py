@@ -186,11 +186,14 @@ def point_near(rows: Rows, start: Array) -> Array | None:
 def central_point(rows: Rows) -> Array | None:
     """A point of the set from which to measure its rows, or None if it is empty.
 
-    It is the one next to the origin, unless that lies far along a ray from where the rows meet.
+    It is the one next to the origin, unless that lies far along a ray from where the rows meet. Each row's distance is
+    compared with its own from the other point, so that the units of one axis do not decide for another.
     """
     near = point_near(rows, np.zeros(rows.dim))
-    farthest = 0.0 if near is None else float((rows.b - rows.A @ near).max(initial=0.0))
-    if farthest <= FAR_WIDER:
+    if near is None or (rows.b - rows.A @ near).max(initial=0.0) <= FAR_WIDER:
         return near
     among = point_near(rows, np.linalg.lstsq(rows.A, rows.b, rcond=STRUCTURE)[0])
-    return among if among is not None and FAR_WIDER * (rows.b - rows.A @ among).max() < farthest else near
+    if among is None:
+        return near
+    gains = np.maximum(rows.b - rows.A @ near, 1.0) / np.maximum(rows.b - rows.A @ among, 1.0)
+    return among if gains.max() > FAR_WIDER**0.5 and gains.max() * gains.min() > 1 else near

@@ -112,15 +112,21 @@ def row_norms(A: Array) -> Array:
     return norms
 
 
+def _spans(A: Array, share: float) -> bool:
+    """Whether an entry is not 0, but at most this share of the largest."""
+    sizes = np.abs(A)
+    return bool(A.size and np.count_nonzero(sizes > share * sizes.item(sizes.argmax())) < np.count_nonzero(A))
+
+
 def without_residue(A: Array, columns: bool = False) -> Array:
     """The rows without coefficients like cos(π/2), which are rounding errors of their row's largest.
 
     A small coefficient stays if its whole column is small, as an axis in other units has, unless ``columns`` is set
     and nothing else is in that column.
     """
-    sizes = np.abs(A)
-    if not A.size or np.count_nonzero(sizes > RESIDUE * sizes.item(sizes.argmax())) == np.count_nonzero(A):
+    if not _spans(A, RESIDUE):
         return A
+    sizes = np.abs(A)
     largest = sizes.max(axis=1, keepdims=True, initial=0.0)
     residue = (sizes <= RESIDUE * largest) & (sizes > 0)
     if not residue.any():
@@ -171,9 +177,9 @@ def without_noise(M: Array) -> Array:
 
     Those are residue of a row or of a column, and what is tiny in both, in a way that no choice of units explains.
     """
-    M = without_residue(without_residue(M, columns=True).T, columns=True).T
-    if not M.size:
+    if not _spans(M, SOLUTION):
         return M
+    M = without_residue(without_residue(M, columns=True).T, columns=True).T
     sizes = np.abs(M)
     in_row, in_column = sizes.max(axis=1, keepdims=True), sizes.max(axis=0)
     opposite = sizes[sizes.argmax(axis=0)][:, sizes.argmax(axis=1)].T

@@ -2,25 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
 
 from cvxset_core import NumericalError
-from cvxset_core._halfspaces import Rows, Simplex
-from cvxset_core._numerics import (
-    FAR_WIDER,
-    MAGNIFICATION,
-    PREDICATE,
-    ROUNDING,
-    STRUCTURE,
-    Array,
-    Mask,
-    cleared,
-    row_norms,
-)
+from cvxset_core._halfspaces import Rows, Simplex, Step
+from cvxset_core._numerics import FAR_WIDER, MAGNIFICATION, PREDICATE, ROUNDING, Array, Mask, cleared, row_norms
 
 from ._spans import nearest_corner
 
-_MOST_BOXES = 64  # each twice as wide as the last
+#: Takes a gap x - y and its error. Gives the pair (2, n) that goes furthest against it, and False if that is a ray.
+_Oracle = Callable[[Array, Array], tuple[Array, bool]]
 
 
 def highest_point(rows: Rows, cost: Array) -> Array | None:
@@ -72,22 +65,18 @@ def _least_combination(Z: Array, is_point: Mask, weights: Array) -> Array:
 def nearest_by_generators(first: Simplex, second: Simplex | Array) -> tuple[Array, Array]:
     """The same for p = 2.
 
-    A far vertex blurs the gap, and can hide a near one that is better. Then the search is repeated in a box around each
-    point. By convexity, points that are nearest well inside their boxes are nearest of all.
+    A far vertex blurs the gap, and can hide a pair that is nearer. Then the search is repeated among the pairs whose
+    gap is within a small box. Those may lie anywhere, but no gap among them is far from the answer.
     """
-    x, y, reach = _wolfe(first, second)
+    x, y, reach = _wolfe(_of_each(first, second), len(first.units))
     blur = max(_blur(S.given) for S in (first, second) if isinstance(S, Simplex))
-    radius = max(2 * float(np.abs(x - y).max()), PREDICATE * reach, blur)
-    if reach <= FAR_WIDER * radius or (x == y).all():
-        return x, y
-    for _ in range(_MOST_BOXES):
-        other = _within(second, x, y - x, radius) if isinstance(second, Simplex) else second - x
-        near_x, near_y = x + np.array(_wolfe(_within(first, x, 0 * x, radius), other)[:2])
-        settled = np.abs(np.append(near_x - x, near_y - y)).max() <= radius / 2
-        if settled or np.linalg.norm(near_x - near_y) >= np.linalg.norm(x - y) * (1 - STRUCTURE):
-            return near_x, near_y
-        x, y, radius = near_x, near_y, 2 * radius
-    raise NumericalError("The nearest point of an unbounded set did not settle")
+    while True:
+        radius = max(2 * float(np.abs(x - y).max()), PREDICATE * reach, blur, ROUNDING * float(np.abs(x).min()))
+        if reach <= FAR_WIDER * radius or (x == y).all():
+            return x, y
+        origin = x if isinstance(second, Simplex) else second
+        x, y, _ = _wolfe(_with_a_short_gap(first, second, origin, radius), len(x))
+        x, y, reach = origin + x, origin + y, radius
 
 
 def _blur(rows: Rows) -> float:
@@ -95,33 +84,60 @@ def _blur(rows: Rows) -> float:
     return MAGNIFICATION * float((rows.error / np.maximum(row_norms(rows.A), np.finfo(float).tiny)).max(initial=0.0))
 
 
-def _within(S: Simplex, origin: Array, center: Array, radius: float) -> Simplex:
-    """The part of a set in a box, all as seen from an origin."""
-    part = Simplex(S.given.about(origin).joined(Rows.box(center - radius, center + radius)))
-    if part.start is None:
+def _warm(program: Simplex) -> Callable[[Array, Array], Step]:
+    """`Simplex.highest`, from where the last call ended."""
+    last = None
+
+    def highest(direction: Array, error: Array) -> Step:
+        nonlocal last
+        step = program.highest(direction, error, start=last)
+        last = step.at
+        return step
+
+    return highest
+
+
+def _of_each(first: Simplex, second: Simplex | Array) -> _Oracle:
+    """Pairs from one program on each set."""
+    sets = [(S, _warm(S) if isinstance(S, Simplex) else None) for S in (first, second)]
+
+    def generator(gap: Array, error: Array) -> tuple[Array, bool]:
+        pair = []
+        for side, (S, highest) in enumerate(sets):
+            if highest is not None:
+                at, ray = highest((2 * side - 1) * gap, error)
+                if ray is not None:
+                    return np.outer(np.arange(2) == side, ray), False
+            pair.append(S.point(at) if isinstance(S, Simplex) else S)
+        return np.array(pair), True
+
+    return generator
+
+
+def _with_a_short_gap(first: Simplex, second: Simplex | Array, origin: Array, radius: float) -> _Oracle:
+    """Pairs with no entry of x - y above the radius, seen from an origin. A second set of one point is that origin."""
+    n, rows = len(origin), first.given.about(origin)
+    if isinstance(second, Simplex):  # the variables are x and the gap
+        rows = rows.padded(0, n).joined(second.given.about(origin).preimage(np.hstack([np.eye(n), -np.eye(n)])))
+    before = np.zeros(rows.dim - n)
+    program = Simplex(rows.joined(Rows.box(np.full(n, -radius), np.full(n, radius)).padded(len(before), 0)))
+    if program.start is None:
         raise NumericalError("The nearest point of an unbounded set failed its check: it misses the set's rows")
-    return part
+    highest = _warm(program)
+
+    def generator(gap: Array, error: Array) -> tuple[Array, bool]:
+        point = program.point(highest(np.append(before, -gap), np.append(before, error)).at)
+        return np.array([point[:n], point[:n] - point[-n:]]), True
+
+    return generator
 
 
-def _wolfe(first: Simplex, second: Simplex | Array) -> tuple[Array, Array, float]:
+def _wolfe(generator: _Oracle, n: int) -> tuple[Array, Array, float]:
     """Nearest points by Wolfe's algorithm (1976) with rays, and how far from them the vertices lie that it ended with.
 
     It ends when neither set has a point or a ray that rises towards the other. That proves the pair nearest, for a gap
     that is off by its rounding error. Where no step is possible though one rises, more error is allowed, within reason.
     """
-    n = len(first.units)
-
-    def generator(gap: Array, error: Array) -> tuple[Array, bool]:
-        pair = []
-        for side, (S, sign) in enumerate(((first, -1.0), (second, 1.0))):
-            if isinstance(S, Simplex):
-                at, ray = S.highest(sign * gap, error)
-                if ray is not None:
-                    return np.outer(np.arange(2) == side, ray), False
-            pair.append(S.point(at) if isinstance(S, Simplex) else S)
-        return np.array(pair) - origin, True
-
-    origin: Array = np.zeros(n)
     start = generator(np.zeros(n), np.zeros(n))[0]
     origin = nearest_corner(start)
     pairs, is_point = (start - origin)[None], np.ones(1, bool)
@@ -134,6 +150,7 @@ def _wolfe(first: Simplex, second: Simplex | Array) -> tuple[Array, Array, float
         if share > ROUNDING:  # least squares is only as accurate as its largest number
             error += ROUNDING * max(terms.max(), np.abs(pairs[is_point]).max())
         pair, finite = generator(gap, error)
+        pair = pair - finite * origin
         step = pair[0] - pair[1] - finite * gap
         if finite and -(gap @ step) <= error @ (np.abs(step) + np.abs(gap)):
             return origin + x, origin + y, float(np.abs(np.vstack([pairs[is_point], pair[None]]) - [x, y]).max())

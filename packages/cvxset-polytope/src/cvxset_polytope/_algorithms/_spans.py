@@ -19,6 +19,7 @@ from cvxset_core._numerics import (
     MAGNIFICATION,
     ROUNDING,
     SOLUTION,
+    STRUCTURE,
     Array,
     Indices,
     Mask,
@@ -145,15 +146,21 @@ def _within_share(errors: Array, points: Array, share: float) -> Array:
 def point_errors(rows: Rows, points: Array, incidence: Mask, whole: bool = False) -> Array:
     """The error on each axis of points that were solved from these rows, beyond the rounding of their own coordinates.
 
-    It is the move that would explain the rows' errors. It leaves out how rows at a shallow angle magnify that, as
-    points only serve to find rows again, and the error would otherwise grow with each conversion.
+    It is the move that would explain the rows' errors, but no more than they can cause. It leaves out how rows at a
+    shallow angle magnify that, as points only serve to find rows again, and it would grow with each conversion.
     """
     errors, units = np.zeros(points.shape), axis_units(rows.A)
     sizes = np.maximum(row_norms(rows.A * units), np.finfo(float).tiny)
-    for part in blocks(len(points), len(sizes)):
+    normals = rows.A * units / sizes[:, None]
+    for part in blocks(len(points), rows.A.size):
         moves = incidence[part] * np.maximum(rows.error, ROUNDING * np.abs(points[part]) @ np.abs(rows.A).T) / sizes
         for axis, concerned in enumerate(rows.A.T != 0):
             errors[part, axis] = units[axis] * moves[:, concerned].max(axis=1, initial=0.0)
+        # Where noise has set the units, a row that all but misses an axis would pass for one that moves it far.
+        for i in np.flatnonzero((errors[part] > STRUCTURE * np.abs(points[part])).any(axis=1)).tolist():
+            on = incidence[part][i]
+            caused = np.abs(np.linalg.pinv(normals[on], rcond=SOLUTION)) @ moves[i, on] * units
+            errors[part.start + i] = np.minimum(errors[part.start + i], MAGNIFICATION * caused)
     return errors if whole else _beyond_rounding(errors, points)
 
 

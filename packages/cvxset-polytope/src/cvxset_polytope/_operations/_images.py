@@ -10,11 +10,13 @@ import numpy as np
 
 from cvxset_core import LimitError, NumericalError, UnboundedSetError
 from cvxset_core._enumeration import grow_hull
-from cvxset_core._halfspaces import Rows, eliminate, feasible_region, new_rows
+from cvxset_core._halfspaces import Rows, axis_units, eliminate, feasible_region, new_rows
 from cvxset_core._numerics import (
+    COEFFICIENT,
     EXACT,
     FAR_WIDER,
     PREDICATE,
+    RESIDUE,
     ROUNDING,
     SIZE_LIMIT,
     SOLUTION,
@@ -30,6 +32,8 @@ from cvxset_core._numerics import (
     complement,
     frame_from_support,
     independent_rows,
+    inverse,
+    left_inverse,
     product,
     row_norms,
     unit_rows,
@@ -64,6 +68,9 @@ def _image_of_points(P: Description, V: Array, M: Array) -> tuple[Array, ErrorBo
         return np.empty((0, len(M))), EXACT
     image = product(V, M.T)
     lost = cancellation(np.abs(M) @ np.abs(V).max(axis=0), np.abs(image).max(axis=0))
+    clean = without_residue(M, columns=True)
+    if clean is not M:  # what cos(π/2) adds to a coordinate is all error
+        lost += np.minimum(2 * np.abs(M - clean) @ np.abs(V).max(axis=0), RESIDUE * np.abs(image).max())
     error = P.error().mapped(M, lost)
     return cleared(image, error.radii), error
 
@@ -121,7 +128,18 @@ def preimage(P: Description, M: Array) -> Description:
     A, M = without_residue(rows.A, columns=True), without_residue(M.T, columns=True).T
     widths = np.zeros(len(A)) if span is None else np.abs(A) @ np.ptp(span.points, axis=0)
     tilts = np.minimum(rows.error / np.where(widths > 0, widths, np.inf), PREDICATE)
-    return from_rows(rows._replace(A=flushed(A @ M, np.abs(A) @ np.abs(M) * (STRUCTURE / 100 + tilts)[:, None], 1.0)))
+    M, mixing = _independent_columns(M)  # so that what is cleared leaves the lines of the null space as they are
+    A = flushed(A @ M, np.abs(A) @ np.abs(M) * (STRUCTURE / 100 + tilts)[:, None], 1.0)
+    return from_rows(rows._replace(A=A if mixing is None else product(A, mixing)))
+
+
+def _independent_columns(M: Array) -> tuple[Array, Array | None]:
+    """Some columns B of a matrix, and the C with M = B C. It is M and None unless some columns are mixes of others."""
+    used = np.flatnonzero(M.any(axis=0))
+    scaled = _unit(M * axis_units(M))
+    kept = used[independent_rows(scaled.T[used], COEFFICIENT)]
+    solved = left_inverse(M[:, kept]) if len(kept) < len(used) else None
+    return (M, None) if solved is None else (M[:, kept], product(solved, M))
 
 
 def linear_image(P: Description, M: Array, M_inverse: Array | None, support: Support) -> Description:
@@ -132,9 +150,10 @@ def linear_image(P: Description, M: Array, M_inverse: Array | None, support: Sup
     if isinstance(P, SparseHRep) and len(M) <= GROWTH_RANK and not P._empty():
         found = _bounded_shadow(P, M)
         return unbounded_image(P, M) if found is None else found
-    if M_inverse is None:  # along a ray, the residue of a turn in M would grow without limit
-        clean = without_noise(M)
-        M = M if (clean == M).all() or P._bounded() else clean
+    clean = without_noise(M)
+    if clean is not M and (clean != M).any() and not P._bounded():  # along a ray, cos(π/2) would grow without limit
+        solved = None if M_inverse is None else inverse(clean)
+        M, M_inverse = (M, M_inverse) if solved is None and M_inverse is not None else (clean, solved)
     image = _image_by_rows(P, M, M_inverse)
     if image is not None and not _is_squashed(image, P, M):
         return image
