@@ -12,7 +12,7 @@ from cvxset_core._numerics import CHEAP_RANK, FAR_WIDER, Array, short_decimals
 from cvxset_polytope import Polytope
 
 from . import _rules
-from ._algebra import CGRep, cut, empty, from_halfspaces, from_vertices
+from ._algebra import CGRep, confined, cut, empty, from_halfspaces, from_vertices
 from ._set import ConstrainedZonotope
 
 
@@ -86,7 +86,10 @@ def intersection(X: ConstrainedZonotope, P: Polytope, R: Array | None = None) ->
         return _rules.intersection(X, _converted(P), R)
     rows = P._description.any_rows()
     rows = rows if R is None else rows.preimage(R)
-    return X._of(empty(X.dim) if X._known_empty() else cut(X._stated, *rows.split(), rows.split_error()))
+    part = empty(X.dim) if X._known_empty() else cut(X._stated, *rows.split(), rows.split_error())
+    return X._of(
+        confined(part, P._frame().scale * P._frame().basis.any(axis=1)) if R is None and P.is_bounded else part
+    )
 
 
 def preimage_within(P: Polytope, X: ConstrainedZonotope, R: Array) -> BaseSet:

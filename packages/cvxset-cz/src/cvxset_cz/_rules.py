@@ -9,7 +9,7 @@ from cvxset_core import BaseSet, InputError
 from cvxset_core._numerics import SIZE_LIMIT, Array
 from cvxset_core._runtime import checks
 
-from ._algebra import cgrep, generalized_intersection, inner_difference
+from ._algebra import cgrep, confined, generalized_intersection, inner_difference
 from ._exact_difference import exact_difference
 from ._hooks import subtrahend
 from ._set import ConstrainedZonotope
@@ -26,7 +26,8 @@ def intersection(X: ConstrainedZonotope, Y: ConstrainedZonotope, R: Array | None
     """{x in X : R x in Y}, where R is the identity by default."""
     if X._known_empty() or Y._known_empty():
         return X._of(cgrep.empty(X.dim))
-    return X._of(generalized_intersection(X._stated, Y._stated, R))
+    both = generalized_intersection(X._stated, Y._stated, R)
+    return X._of(confined(both, 2 * Y._stated.radii) if R is None else both)
 
 
 def product(X: ConstrainedZonotope, Y: ConstrainedZonotope) -> ConstrainedZonotope:

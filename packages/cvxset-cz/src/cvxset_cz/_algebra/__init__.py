@@ -13,7 +13,7 @@ from ._conversion import (
     plain_vertices,
 )
 from ._facial_reduction import loosened, on_least_face
-from ._intersection import cut, generalized_intersection, with_halfspaces
+from ._intersection import confined, cut, generalized_intersection, with_halfspaces
 from ._least_squares import Subtrahend, inner_difference, latent_moves, of_norm_ball, of_support
 from ._presolve import inequality_form
 from ._zonotope import distinct_generators, facet_count, hyperplanes

@@ -11,6 +11,7 @@ from cvxset_core._numerics import (
     PREDICATE,
     STRUCTURE,
     Array,
+    ErrorBound,
     Triplets,
     axis_scale,
     capped_error,
@@ -70,6 +71,18 @@ def _noting(X: CGRep, A: Array, errors: Array) -> CGRep:
     extent = 2 * X.radii
     widening = 2 * error_from_rows(A * (extent > 0), LIKELY * errors, extent)
     return X._replace(error=X.error.at_least(capped_error(widening, X.c, extent)))
+
+
+def confined(X: CGRep, extent: Array) -> CGRep:
+    """X, which has been cut to at most this extent, with the error that so small a set may carry.
+
+    The generators of a set that is stretched and cut back go on growing, and its bound would grow with them.
+    """
+    radii = X.error.radii
+    if not np.count_nonzero(radii > LIKELY * PREDICATE * extent):
+        return X
+    capped = capped_error(radii, X.c, extent)
+    return X._replace(error=ErrorBound.of(capped)) if (capped < radii).any() else X
 
 
 def _without_specks(rows: Array, error: Array) -> tuple[Array, Array]:
