@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
 from cvxset_core import InputError
 from cvxset_core._halfspaces import Rows
-from cvxset_core._numerics import STAND_IN
+from cvxset_core._numerics import STAND_IN, ones
 from cvxset_core._runtime import checks
 
 from ._descriptions import MANY_VARIABLES, Description, HRep, VRep, from_bounds, from_generators, from_rows
@@ -55,11 +56,11 @@ def from_float_arrays(A: Any, b: Any) -> HRep | None:
     if not (checks.are_float_rows(A, b) and len(b) and 1 < A.shape[1] <= MANY_VARIABLES):
         return None
     A, b, n = A.copy(), b.copy(), A.shape[1]
-    squares, length = np.einsum("ij,ij->i", A, A), float(np.vdot(b, b))
-    least = squares.item(squares.argmin())
-    if not squares.item(squares.argmax()) + length < np.inf:
+    length = math.sqrt(np.vdot(b, b))
+    if not length + np.vdot(A, A) < math.inf:
         return None
-    if not length < least * (STAND_IN / 2 / n) ** 2:
+    sizes = abs(A).dot(ones(n))
+    if not length < sizes.item(sizes.argmin()) * (STAND_IN / n):
         needed = A.any(axis=1) | (b < 0)
         A, b = A[needed], b[needed]
         if may_be_far(A, b):

@@ -8,7 +8,7 @@ import numpy as np
 
 from cvxset_core import NumericalError
 from cvxset_core._halfspaces import Rows
-from cvxset_core._numerics import COEFFICIENT, STAND_IN, STRUCTURE, Array
+from cvxset_core._numerics import COEFFICIENT, STAND_IN, STRUCTURE, Array, ones
 from cvxset_core._runtime import real_limit, stand_in_bound
 
 from ._algorithms import axis_bounds, box_rows
@@ -19,8 +19,9 @@ _LEAST = STAND_IN * (1 - STRUCTURE)
 
 def may_be_far(A: Array, b: Array) -> bool:
     """Whether a bound is large beside its row. Unless it is large itself, the row must be more than rounding error."""
-    sizes = np.einsum("ij->i", abs(A))
-    far = sizes <= b * (A.shape[1] / _LEAST)
+    count = max(A.shape[1], 1)
+    sizes = abs(A).dot(ones(A.shape[1]) / count)
+    far = sizes <= b / _LEAST
     return bool(np.count_nonzero(far) and ((sizes > COEFFICIENT * sizes.max()) | (b >= _LEAST))[far].any())
 
 

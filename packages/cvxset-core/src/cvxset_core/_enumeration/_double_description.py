@@ -126,7 +126,7 @@ def _in_order(points: Array, tol: float, limit: int) -> Generator[int, None, Arr
         horizon: list[Indices] = [np.empty((2, 0), np.intp)]
         for pairs, work in opposed_edges(on, seen, hidden, len(corners)):
             horizon.append(pairs)
-            yield _STEP_WORK + 40 * work
+            yield _STEP_WORK // 3 + (30 + on.shape[1] // 2) * work
         (seen, hidden), kept = np.hstack(horizon), heights <= tol
         if kept.sum() + len(seen) > limit:
             raise LimitError(f"a part of the problem already has {kept.sum() + len(seen)} faces")

@@ -165,9 +165,9 @@ def opposed_edges(on: Mask, above: Indices, below: Indices, rank: int) -> Iterat
         adjacent, work = near & is_below, near.size
         doubtful = adjacent & ~simple & ~simple[rays, None]
         for i in np.flatnonzero(doubtful.any(axis=1)).tolist():
-            shared, asked = table[near[i]][:, table[rays[i]] > 0], doubtful[i]
-            covered = shared[asked[near[i]]] @ shared.T == counts[i, asked, None]
-            adjacent[i, asked] = np.count_nonzero(covered, axis=1) == 2
+            shared, asked = table.compress(near[i], axis=0).compress(table[rays[i]] > 0, axis=1), doubtful[i]
+            covered = shared.dot(shared.compress(asked[near[i]], axis=0).T) == counts[i].compress(asked)
+            adjacent[i, asked] = np.add.reduce(covered, axis=0, dtype=np.int32) == 2
             work += covered.size
         numbers, others = np.nonzero(adjacent)
         yield np.array([rays[numbers], others]), work

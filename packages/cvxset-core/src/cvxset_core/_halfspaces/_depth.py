@@ -12,7 +12,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics import COEFFICIENT, FAR_WIDER, MAGNIFICATION, PREDICATE, ROUNDING, SOLUTION, STRUCTURE, Array, cleared
+from .._numerics import (
+    COEFFICIENT,
+    FAR_WIDER,
+    MAGNIFICATION,
+    PREDICATE,
+    ROUNDING,
+    SOLUTION,
+    STRUCTURE,
+    Array,
+    cleared,
+    ones,
+)
 from .._solvers import proposed_maximum
 from ._rows import Rows
 
@@ -57,7 +68,7 @@ class Depth(NamedTuple):
 
     def bound(self) -> float:
         """The most depth that the multipliers allow (Farkas' lemma), or inf if they do not cancel the rows."""
-        total = float(self.duals.sum())
+        total = sum(self.duals.tolist())
         proved = total > 0.5 and add_up_to(self.duals, self.rows.A, 0.0)
         return float(self.duals.dot(self.slack)) / total if proved else math.inf
 
@@ -83,10 +94,10 @@ def unit_inequalities(rows: Rows) -> tuple[Rows, Array] | None:
     A row of nearly zero length lies at a vast distance, or at an infinite one. The solver gets it nearer.
     """
     A, b, equal, error = rows
-    lengths = np.sqrt(np.einsum("ij,ij->i", A, A))
-    least, most = lengths.item(lengths.argmin()), lengths.item(lengths.argmax())
-    if not (1 / _VAST < most < _VAST and np.vdot(b, b) < _VAST):
+    if not (1 / _VAST < np.vdot(A, A) < _VAST and np.vdot(b, b) < _VAST):
         return None
+    lengths = np.sqrt((A * A).dot(ones(A.shape[1])))
+    least, most = lengths.item(lengths.argmin()), lengths.item(lengths.argmax())
     if least > PREDICATE * most:
         b = b / lengths
         return Rows(A / lengths[:, None], b, equal, error / lengths), b
@@ -111,8 +122,8 @@ def depth_of(given: Rows) -> Depth | None:
     sizes = abs(near)
     scale = sizes.item(sizes.argmax()) or 1.0
     # The variables are the radius and the centre. A finite radius is at most 1 here, so its bound binds only in a cone.
-    program, upper, cost = np.ones((m, n + 1)), np.empty(m + 1), np.zeros(n + 1)
-    program[:, 1:], upper[0], upper[1:], cost[0] = rows.A, 2.0, near / scale, 1.0
+    program, upper, cost = np.empty((m, n + 1)), np.empty(m + 1), np.zeros(n + 1)
+    program[:, 0], program[:, 1:], upper[0], upper[1:], cost[0] = 1.0, rows.A, 2.0, near / scale, 1.0
     solution = proposed_maximum(cost, program, upper)
     if solution is None:
         return None

@@ -13,6 +13,7 @@ from ._linalg import (
     independent_rows,
     inverse,
     left_inverse,
+    ones,
     pivot_columns,
     product,
     row_keys,

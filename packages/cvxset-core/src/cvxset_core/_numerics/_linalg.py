@@ -100,6 +100,14 @@ def left_inverse(M: Array) -> Array | None:
     return None if square is None else square @ np.eye(len(M))[chosen]
 
 
+@lru_cache(maxsize=64)
+def ones(count: int) -> Array:
+    """A read-only vector of ones. For a small matrix, a product with it is the quickest sum of each row."""
+    vector = np.ones(count)
+    vector.setflags(write=False)
+    return vector
+
+
 def row_norms(A: Array) -> Array:
     """The Euclidean norm of each row, safe from overflow and underflow."""
     if len(A) == 1 and A.size <= _FEW_ENTRIES:

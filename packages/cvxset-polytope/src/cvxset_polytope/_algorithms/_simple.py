@@ -48,6 +48,11 @@ class SimplePolytope(NamedTuple):
         return None if volume is None else volume * float(units.prod())
 
 
+def _largest(X: Array) -> float:
+    sizes = abs(X)
+    return float(sizes.item(sizes.argmax()))
+
+
 def simple_polytope(depth: Depth) -> SimplePolytope | None:
     """The corners of a solid set, if they are few and it is plainly simple."""
     (A, _, _, errors), slack = depth.rows, depth.slack
@@ -63,8 +68,8 @@ def simple_polytope(depth: Depth) -> SimplePolytope | None:
     offsets = (inverses @ slack.take(corners)[:, :, None])[:, :, 0]
     slacks = slack[:, None] - A.dot(offsets.T)
     widths = slacks.max(axis=1, initial=depth.radius)
-    noise = ROUNDING * float(abs(depth.center).max() + abs(offsets).max()) + errors.item(errors.argmax())
-    sharp = n * float(abs(inverses).max()) * noise <= 10 * STRUCTURE * depth.radius
+    noise = ROUNDING * (_largest(depth.center) + _largest(offsets)) + errors.item(errors.argmax())
+    sharp = n * _largest(inverses) * noise <= 10 * STRUCTURE * depth.radius
     # The rows of a corner are tight to within the noise, so the count shows that no other is near.
     clear = np.count_nonzero(slacks > 100 * STRUCTURE * widths[:, None]) == slacks.size - corners.size
     return SimplePolytope(depth, corners, inverses, offsets) if sharp and clear else None

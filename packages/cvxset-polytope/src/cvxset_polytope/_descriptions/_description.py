@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from abc import abstractmethod
 from functools import partial
 from typing import Any, Callable, ClassVar, NamedTuple, TypeVar
@@ -95,7 +94,8 @@ class Description(QueryHooks):
 
     def listing(self, rows: Rows | None = None, points: Array | None = None) -> Description:
         """The same description with one of its lists added or replaced."""
-        other = copy.copy(self)
+        other = object.__new__(type(self))
+        other.__dict__.update(self.__dict__)
         other._rows = self._rows if rows is None else rows
         other.points = self.points if points is None else points
         return other
