@@ -248,4 +248,5 @@ def benchmark(session: nox.Session) -> None:
     session.run("python", "benchmarks/run.py", *session.posargs)
     if not {"--parts", "--jobs", "--help"} & set(session.posargs):
         session.run("python", "benchmarks/rivals.py")
+        session.run("python", "benchmarks/everyday.py")
         session.run("python", "benchmarks/solvers.py")

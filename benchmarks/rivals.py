@@ -25,9 +25,9 @@ from cvxset import ConstrainedZonotope, Polytope
 JOBS = {}
 
 
-def job(title, rival):
+def job(title, rival, jobs=JOBS):
     def register(prepare):
-        JOBS[prepare.__name__] = title, rival, prepare
+        jobs[prepare.__name__] = title, rival, prepare
         return prepare
 
     return register
@@ -164,14 +164,14 @@ def output_of_270_states(rng):
     return output_bounds(rng, 135, 3)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=list(JOBS), metavar="JOB", help=", ".join(JOBS))
+def main(jobs=JOBS, description=__doc__):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("names", nargs="*", default=list(jobs), metavar="JOB", help=", ".join(jobs))
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     warnings.simplefilter("ignore")
     run.header("Job", "Rival", "Its time", "cvxset", "Its time over ours")
-    for title, rival, prepare in map(JOBS.get, args.names):
+    for title, rival, prepare in map(jobs.get, args.names):
         (answer, ours), (expected, theirs) = map(timed, prepare(np.random.default_rng(args.seed)))
         if answer.shape != expected.shape or not np.allclose(answer, expected, 1e-5, 1e-6 * np.abs(expected).max()):
             raise SystemExit(f"cvxset and {rival} give different answers on: {title}")

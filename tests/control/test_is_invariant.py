@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cvxset
-from cvxset import ConstrainedZonotope, Ellipsoid, Polytope, is_invariant
+from cvxset import ConstrainedZonotope, Ellipsoid, Polytope, is_invariant, maximal_control_invariant_set, safe_inputs
 
 CLASSES = pytest.mark.parametrize("Set", [Polytope, ConstrainedZonotope])
 
@@ -52,3 +52,15 @@ def test_the_input_does_not_see_the_disturbance():
     assert is_invariant(S, 1, 1, U, S) and not is_invariant(S, 1, 1, U, 1.01 * S)
     assert is_invariant(Polytope(dim=1), 2) and not is_invariant(S, 0, 1, Polytope(dim=1))
     assert not is_invariant(ball(Ellipsoid, 1), 1, U=ball(Ellipsoid, 10), W=ball(Ellipsoid, 1.1))
+
+
+@pytest.mark.parametrize("mass", [1, 1500])
+@pytest.mark.parametrize("wall", [0, 5e3, 5e6])
+def test_one_far_wall_is_as_hard_in_newtons(wall, mass):
+    """A car brakes at 5 m/s², so it needs 10 m from 10 m/s."""
+    A, B = np.array([[1, 0.1], [0, 1]]), np.array([[0.005], [0.1]]) / mass
+    X, U = Polytope(lb=[-np.inf, -10], ub=[wall, 10]), Polytope(lb=-5 * mass, ub=5 * mass)
+    assert not is_invariant(X, A, B, U)
+    assert safe_inputs([wall, 10], X, A, B, U).is_empty
+    safe = maximal_control_invariant_set(A, B, X, U)
+    assert wall - safe.slice(1, 10).support([1, 0])[0][0] == pytest.approx(10, abs=1e-4)

@@ -70,3 +70,12 @@ def test_sets_that_were_dropped_are_found_again(C, monkeypatch):
     for k in [*range(270, 200, -1), *range(0, 281, 9)]:
         np.testing.assert_array_equal(sets[k].G, kept[k].G)
     np.testing.assert_array_equal(*(S[99].minimum_volume_circumscribing_rectangle() for S in (sets, kept)))
+
+
+@pytest.mark.parametrize("limits", [Polytope, ConstrainedZonotope])
+def test_limits_keep_the_error_of_an_unstable_plant_from_growing(limits):
+    A, B, U = np.array([[1.256, 0.529], [1.059, 1.203]]), np.array([[0.128], [0.529]]), Polytope(lb=-1, ub=2)
+    box, start = {"lb": [-5, -0.5], "ub": [100, 10]}, {"c": [0, 0], "h": [0, 0.3]}
+    exact = reachable_sets(A, B, Polytope(**start), U, 60, X=Polytope(**box))[-1]
+    found = reachable_sets(A, B, ConstrainedZonotope(**start), U, 60, X=limits(**box))[-1]
+    assert found.support(np.eye(2))[0] == pytest.approx(exact.support(np.eye(2))[0], abs=1e-4)

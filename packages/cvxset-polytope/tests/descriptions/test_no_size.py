@@ -149,3 +149,17 @@ def test_rounding_does_not_give_a_pinched_set_a_width():
     rows = np.array([[-10, 0.1, 20], [10, -0.1, -20], [-10, -0.3, 0], [0, 0, -1]])
     S = Polytope(A=rows, b=[0, 0, 7, 0.3]).preimage(np.eye(3))
     assert S.contains([2.01 + 1e-12, 1, 1]) and not S.contains([2.011, 1, 1])
+
+
+@pytest.mark.parametrize("gap", [-1e-5, 0, 1e-5])
+@pytest.mark.parametrize("offset", [0, 5e6])
+def test_the_gap_to_a_wall_that_is_all_but_level_along_a_long_axis(offset, gap):
+    """Plans of a double integrator, in km and mm/s. They may start in the corner that faces the wall."""
+    A, B, N = np.array([[1, 0.5], [0, 1]]), np.array([[0.125], [0.5]]), 8
+    units = np.r_[[1e-3, 1e3] * (N + 1), np.ones(N)]
+    steps = np.hstack([np.kron(np.eye(N, N + 1), A) - np.kron(np.eye(N, N + 1, 1), np.eye(2)), np.kron(np.eye(N), B)])
+    lb, ub = np.r_[[offset - 5, -3] * (N + 1), [-8] * N] * units, np.r_[[offset + 5, 0.5] * (N + 1), [2] * N] * units
+    plans = Polytope(lb=lb, ub=ub).intersection_with_affine_set(steps / units, np.zeros(2 * N))
+    normal = np.r_[1, 0.2, np.zeros(3 * N)] / units
+    normal /= np.linalg.norm(normal)
+    assert plans.distance(Polytope(A=[-normal], b=[-normal @ ub - gap])) == pytest.approx(max(gap, 0), abs=1e-10)

@@ -54,3 +54,11 @@ def test_a_plain_solid_can_be_simplified():
     X = Polytope(lb=[-210, -6.3, 0.07], ub=[-70, -2.1, 0.35]) + Polytope(V=[[-140, 0, 0.07], [140, 0, -0.07]])
     X = X.intersection_with_halfspaces([0.002, -0.1, 0], 0)
     assert X.simplify(0.1, "outer") >= X
+
+
+def test_projections_of_a_point_of_contact_do_not_widen_its_error():
+    V = [[499999.79, 4999999.86, 0.07], [500000.0, 4999999.86, -0.14], [500000.21, 4999999.65, 0.07]]
+    triangle = Polytope(V=[*V, [500000.07, 4999999.93, -0.35]])
+    point = triangle.intersection_with_affine_set([[2, 2, 1], [-2, 0, 1]], [10999999.72, -1000000.35])
+    segment = point.projection([2]).projection([1]) + Polytope(lb=0, ub=0.105)
+    assert segment.contains([[500000.14], [500000.245], [500000.139997], [500000.245003]]).tolist() == [1, 1, 0, 0]

@@ -178,7 +178,7 @@ def _image_by_rows(P: Description, M: Array, M_inverse: Array | None) -> Descrip
             with suppress(NumericalError, LimitError):
                 facets, span = mapped_facets(P.facets(), P.span(), M, M_inverse)
                 return from_rows(facets, facets=facets, span=span)
-        return _moved(P, lambda rows: rows.preimage(M_inverse), lambda V: _image_of_points(P, V, M))
+        return _moved(P, lambda rows: _level(P, rows).preimage(M_inverse), lambda V: _image_of_points(P, V, M))
     corners = box_corners(P)
     if corners is not None and max(np.count_nonzero(M, axis=axis).max(initial=0) for axis in (0, 1)) <= 1:
         ends = [(M * np.where(M != 0, corner, 0.0)).sum(axis=1) for corner in corners]
@@ -190,6 +190,12 @@ def _image_by_rows(P: Description, M: Array, M_inverse: Array | None) -> Descrip
     if rows is None:
         return None
     return from_rows(rows, spanned=_few_points(P, lambda V: _image_of_points(P, V, M)))
+
+
+def _level(P: Description, rows: Rows) -> Rows:
+    """A set's rows, without their residue if it is unbounded. After a change of units that would look real."""
+    clean = without_residue(rows.A, columns=True)
+    return rows if clean is rows.A or P._bounded() else rows._replace(A=clean)
 
 
 def _needs_its_rays(P: Description, M: Array, M_inverse: Array) -> bool:
