@@ -13,13 +13,13 @@ from cvxset_core._enumeration import Hull, convex_hull, local_support, upper_bou
 from cvxset_core._geometry import Membership, first_points, local_box, rejection
 from cvxset_core._halfspaces import Rows, feasible_region
 from cvxset_core._numerics import (
+    CERTIFICATE,
     CHEAP_RANK,
     EPS,
     FAR_WIDER,
     PREDICATE,
     ROUNDING,
     SIZE_LIMIT,
-    SOLUTION,
     SOLVER,
     Array,
     ErrorBound,
@@ -454,7 +454,7 @@ class Hooks(BaseSet):
             return super()._sample(n, rng, verbose)
         if frame.rank <= _REJECTION_RANK:
             lb, ub = local_box(local_support(self._support, frame), frame.rank)
-            exact = rejection(lambda Y: self._contains_points(frame.to_world(Y), 100 * SOLUTION), lb, ub, n, rng)
+            exact = rejection(lambda Y: self._contains_points(frame.to_world(Y), CERTIFICATE), lb, ub, n, rng)
             if exact is not None:
                 return frame.to_world(exact)
         latent, depth = self._deepest_latent()

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._errors import UndecidedError
 from .._halfspaces import Rows, axis_lengths, central_point, implied, is_bounded_and_well_scaled
-from .._numerics import PREDICATE, TIME_LIMIT, Array, Lift, Triplets, normalized
+from .._numerics import CHEAP_RANK, PREDICATE, TIME_LIMIT, Array, Lift, Triplets, normalized
 from .._protocol import ConvexSet
 from .._runtime import checks, until
 from .._sets import BaseSet
@@ -21,8 +21,6 @@ from ._polyhedra import halfspaces, rows_of
 from ._steering import Steering
 from ._sums import SumOfImages
 from ._system import Channel, LinearSystem, support_values
-
-_MOST_CHEAP_DIM = 3  # up to this dimension, vertices answer sooner than a proof for each row
 
 
 def _can_steer(states: Array, HA: Array, HB: Array, bounds: Array, U: BaseSet) -> bool:
@@ -131,7 +129,7 @@ def _rows_are_invariant(S: BaseSet, system: LinearSystem, tol: float) -> bool | 
         return True
     lengths = axis_lengths(rows.joined(asked).about(center))[0]
     well_scaled = is_bounded_and_well_scaled(rows.about(center), lengths)
-    if well_scaled and S.dim <= _MOST_CHEAP_DIM:
+    if well_scaled and S.dim <= CHEAP_RANK:
         return None
     return _holds(rows, asked, center, lengths, tol) or (None if well_scaled else False)
 
@@ -212,9 +210,7 @@ def is_invariant(
         )
     if states.is_empty or inputs.is_empty:
         return states.is_empty
-    cheap_rows = rules_of(inputs).given_rows(inputs) is not None or (
-        inputs._polyhedral and inputs.dim <= _MOST_CHEAP_DIM
-    )
+    cheap_rows = rules_of(inputs).given_rows(inputs) is not None or (inputs._polyhedral and inputs.dim <= CHEAP_RANK)
     if not (states.is_bounded and inputs.is_bounded) or (has_rows and cheap_rows):
         verdict = _rows_are_control_invariant(states, Steering(system), tol)
         if verdict is not None:

@@ -21,7 +21,7 @@ def by_subspaces(points: Array) -> tuple[Indices, Indices]:
     # In these coordinates the points are round, whatever the frame was, so that symmetric ones tie.
     across = np.linalg.qr(np.column_stack([points, np.ones(len(points))]))[0]
     sizes = row_norms(across)
-    across /= sizes[:, None]
+    across, sizes = across / sizes[:, None], np.rint(sizes / PREDICATE)
     left, corners, others = np.arange(len(points)), [], []
     for _ in range(points.shape[1] + 1):
         if not len(left):
@@ -29,11 +29,11 @@ def by_subspaces(points: Array) -> tuple[Indices, Indices]:
         heights = row_norms(across)
         directions = across / heights[:, None]
         counts = np.count_nonzero(abs(directions @ directions.T) > 1 - PREDICATE**2, axis=1)
-        best = np.lexsort((-sizes[left].round(6), heights.round(6), -counts))[0]
+        best = np.lexsort((-sizes[left], np.rint(heights / PREDICATE), -counts))[0]
         across = across - np.outer(across @ directions[best], directions[best])
         taken = row_norms(across) <= PREDICATE
         joined = left[taken & (left != left[best])]
         corners.append(left[best])
-        others.append(joined[np.argsort(-sizes[joined].round(6), kind="stable")])
+        others.append(joined[np.argsort(-sizes[joined], kind="stable")])
         left, across = left[~taken], across[~taken]
     return np.array(corners), np.concatenate([*others, left])

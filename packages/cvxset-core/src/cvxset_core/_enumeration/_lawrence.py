@@ -13,9 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._numerics import EPS, SOLUTION, STRUCTURE, Array, Indices, blocks
-
-_ACCURACY = 100 * SOLUTION
+from .._numerics import CERTIFICATE, EPS, STRUCTURE, Array, Indices, blocks
 
 
 @lru_cache(maxsize=64)
@@ -34,7 +32,7 @@ def lawrence_terms(vertices: Array, inverses: Array, seed: int = 0) -> Any:
 def checked_sum(terms: Any) -> float | None:
     """The volume, or None if the terms cancel too far, or fail to."""
     total = complex(terms.sum())
-    return total.real if abs(total.imag) + EPS * float(abs(terms).sum()) <= _ACCURACY * total.real else None
+    return total.real if abs(total.imag) + EPS * float(abs(terms).sum()) <= CERTIFICATE * total.real else None
 
 
 def volume_by_vertices(A: Array, b: Array, facets: Indices, counts: Indices, limit: int) -> float | None:

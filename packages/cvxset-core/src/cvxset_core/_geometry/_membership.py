@@ -9,7 +9,7 @@ from typing import Any, Callable, Optional
 import numpy as np
 
 from .._errors import NumericalError
-from .._numerics import PREDICATE, SOLUTION, SOLVER, Array, Frame, Lift, Mask, Support
+from .._numerics import CERTIFICATE, COEFFICIENT, CONE_SOLVER, PREDICATE, SOLUTION, Array, Frame, Lift, Mask, Support
 from .._solvers import Region, linear_program
 from ._nearest import NEAR, excess_distance, with_distance, with_target, wolfe
 
@@ -43,7 +43,7 @@ class Membership:
             return inside
         Z = offsets[:, live] / frame.scale[live]
         Z /= np.maximum(np.abs(Z).max(axis=1, keepdims=True) / (_FAR * (1 + tol)), 1.0)
-        cost, allowed = self._cost, tol + 10 * SOLUTION
+        cost, allowed = self._cost, tol + COEFFICIENT
         order = np.flatnonzero(inside)
         order = order[np.argsort(-np.abs(Z[order]).sum(axis=1))]
         for position, i in enumerate(order):
@@ -59,7 +59,7 @@ class Membership:
             gap = xi[self._size]
             if gap <= (allowed if best is not None else max(allowed, PREDICATE / 10)):  # a cone solver's accuracy
                 at = X[i] if place is None else place(xi)
-                inside[i] = self._within_cap(X[i], at, tol, gap + 10 * SOLVER * (best is None))
+                inside[i] = self._within_cap(X[i], at, tol, gap + CONE_SOLVER * (best is None))
                 continue
             inside[i] = False
             if best is not None:
@@ -72,7 +72,7 @@ class Membership:
     def _least_share(self, at: Array, tol: float) -> float:
         """The least share of an extent that is allowed at these coordinates."""
         frame = self._frame
-        return float(((frame.slack_at(at, tol) - frame.rounding) / frame.scale)[self._live].min()) + 10 * SOLUTION
+        return float(((frame.slack_at(at, tol) - frame.rounding) / frame.scale)[self._live].min()) + COEFFICIENT
 
     def _within_cap(self, x: Array, at: Array, tol: float, gap: float) -> bool:
         """Whether a point that is ``gap`` extents from the set, and so within ``tol``, is so under the cap too."""
@@ -119,8 +119,8 @@ def _is_separated(support: Support, frame: Frame, x: Array, slack: Array) -> boo
 
 def contains_by_support(support: Support, frame: Frame, X: Array, tol: float, at: Array) -> Mask:
     """Membership in a set known only by its support vectors, with the tolerance capped ``at`` some coordinates."""
-    inside, widest = np.empty(len(X), dtype=bool), frame.slack(max(tol, 100 * SOLUTION))
-    for i, (x, slack) in enumerate(zip(X, frame.slack_at(at, max(tol, 100 * SOLUTION)))):
+    inside, widest = np.empty(len(X), dtype=bool), frame.slack(max(tol, CERTIFICATE))
+    for i, (x, slack) in enumerate(zip(X, frame.slack_at(at, max(tol, CERTIFICATE)))):
         _, z, nearest = _nearest_in_units(support, frame, x, widest)
         if nearest is None:
             raise NumericalError("Membership could not be decided from the set's support vectors")

@@ -13,10 +13,10 @@ import numpy as np
 
 from .._errors import NumericalError
 from .._numerics import (
+    CONE_SOLVER,
     PREDICATE,
     ROUNDING,
     SOLUTION,
-    SOLVER,
     STRUCTURE,
     Array,
     Frame,
@@ -264,6 +264,6 @@ def nearest_by_support(support: Support, frame: Frame, lift: Lift | None, X: Arr
         return Y, proved
 
     attempts: list[Attempt] = [] if lift is None else [by_active_set]
-    if frame.rank > _WOLFE_RANK and 10 * SOLVER * extents.max() <= PREDICATE:  # its point is then inside, under the cap
+    if frame.rank > _WOLFE_RANK and CONE_SOLVER * extents.max() <= PREDICATE:  # its point is then inside, under the cap
         attempts.append(partial(by_cone_program, last=False))
     return first_proved(X, [*attempts, by_wolfe, partial(by_cone_program, last=True)], refuse)

@@ -14,7 +14,9 @@ import numpy as np
 
 from .._errors import NumericalError, UnboundedSetError
 from .._numerics import (
+    CERTIFICATE,
     COEFFICIENT,
+    MAGNIFICATION,
     NEGLIGIBLE_AXIS,
     PREDICATE,
     ROUNDING,
@@ -34,7 +36,6 @@ from ._rows import Rows
 _RADIUS = 1e3  # each program searches this many box widths from the box's centre
 _RESOLVED = 1e-3  # a width of this share of the box is measured well enough
 _ROUNDS = 60
-_CARRIED = 64  # rounding error grows by up to this factor on its way through a fixed axis
 
 
 class SearchBox(NamedTuple):
@@ -84,7 +85,7 @@ def first_box(A: Array, b: Array) -> SearchBox:
     A row has no say on an axis that it all but misses, beside the row that crosses that axis most squarely.
     """
     intercepts, slants = _intercepts(A, b), np.abs(unit_rows(A, b)[0])
-    usable = (intercepts > 0) & (slants > 10 * COEFFICIENT * slants.max(axis=0, initial=0.0))
+    usable = (intercepts > 0) & (slants > CERTIFICATE * slants.max(axis=0, initial=0.0))
     counts, n = usable.sum(axis=0), A.shape[1]
     ranked = np.sort(np.vstack([np.where(usable, intercepts, np.inf), np.full(n, np.inf)]), axis=0)
     scale = ranked[np.maximum(counts - 1, 0) // 2, np.arange(n)]
@@ -124,7 +125,7 @@ def _significant(v: Array) -> Array:
 def _uncancelled(duals: Array, R: Array, target: Array | float = 0.0) -> Array:
     """|duals @ R - target|, but 0 in each entry where that is only the error of the duals."""
     residual = np.abs(duals @ R - target)
-    return np.where(residual > 10 * SOLUTION * (duals @ np.abs(R)), residual, 0.0)
+    return np.where(residual > COEFFICIENT * (duals @ np.abs(R)), residual, 0.0)
 
 
 def _fitted(box: SearchBox, A: Array, b: Array, ends: Array, duals: Array) -> tuple[SearchBox, bool] | None:
@@ -154,7 +155,7 @@ def _fitted(box: SearchBox, A: Array, b: Array, ends: Array, duals: Array) -> tu
         return None
     # Where a width has been measured, a spread of the fixed axes beyond rounding counts as width, and not as doubt.
     without_spread = np.minimum(box._replace(spread=0 * box.spread).rows(A, b)[2], rounding)
-    loose = resolved * np.maximum((duals[:k] + duals[k:]) @ (rounding - _CARRIED * without_spread), 0.0)
+    loose = resolved * np.maximum((duals[:k] + duals[k:]) @ (rounding - MAGNIFICATION * without_spread), 0.0)
     flat = proven + loose <= allowed - loose
     middle = np.where(flat, bounds[:k] - bounds[k:], ends[:k] - ends[k:]) / 2
     spread = box.spread.copy()

@@ -13,13 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numerics import (
+    CERTIFICATE,
     COEFFICIENT,
+    DISTINCT,
     FAR_WIDER,
     MAGNIFICATION,
     PREDICATE,
     ROUNDING,
     SOLUTION,
-    STRUCTURE,
     Array,
     cleared,
     ones,
@@ -136,5 +137,5 @@ def depth_of(given: Rows) -> Depth | None:
         radius = slack.item(slack.argmin())
     distances = abs(slack if near is rows.b else near - rows.A.dot(center))
     reach, error = distances.item(distances.argmax()), rows.error.item(rows.error.argmax())
-    doubt = 100 * STRUCTURE * reach + 10 * COEFFICIENT * math.sqrt(center.dot(center)) + MAGNIFICATION * error
+    doubt = DISTINCT * reach + CERTIFICATE * math.sqrt(center.dot(center)) + MAGNIFICATION * error
     return Depth(rows, center, slack, significant_duals(solution[1][1:]), radius, reach, doubt)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import NumericalError
-from .._numerics import PREDICATE, ROUNDING, SOLUTION, SOLVER, Array, Lift, normalized
+from .._numerics import COEFFICIENT, PREDICATE, ROUNDING, SOLVER, Array, Lift, normalized
 from .._solvers import Region
 from ._margin import largest_margin
 from ._rows import Rows
@@ -60,4 +60,4 @@ def feasible_region(lift: Lift, args: Mapping[str, Any] | None = None, error: Ar
     violation = _violation(lift, xi)
     if found is None and violation > SOLVER / 10 + allowance:
         return None
-    return region if found is not None and violation <= 10 * SOLUTION else Region(_through(lift, xi))
+    return region if found is not None and violation <= COEFFICIENT else Region(_through(lift, xi))

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from .._numerics import COEFFICIENT, EPS, FAR_WIDER, MAGNIFICATION, SOLUTION, Array, capped_lengths
+from .._numerics import CERTIFICATE, COEFFICIENT, FAR_WIDER, MAGNIFICATION, RESIDUE, Array, capped_lengths
 from .._solvers import proposed_maximum
 from ._depth import Depth, add_up_to, depth_of, significant_duals, unit_inequalities
 from ._rows import Rows
@@ -54,7 +54,7 @@ def point_beyond(inner: Depth, given: Rows, tol: float) -> tuple[bool, Array | N
 
     cosines = normals.dot(A.T)
     twins, each = cosines.argmax(axis=1), np.arange(len(room))
-    implied = (cosines[each, twins] >= 1 - 4 * EPS) & (slack[twins] <= room)
+    implied = (cosines[each, twins] >= 1 - RESIDUE) & (slack[twins] <= room)
     weights, upper = np.zeros(cosines.shape), slack / scale
     weights[each, twins] = implied
     order = room.argsort()
@@ -65,7 +65,7 @@ def point_beyond(inner: Depth, given: Rows, tol: float) -> tuple[bool, Array | N
         step, weights[row] = solution
         if normals[row].dot(step) * scale > room.item(row) and is_beyond(step * scale, row):
             misses = A.dot(step) - upper
-            within = misses.item(misses.argmax()) <= SOLUTION * min(1.0, 1 / scale) * 10
+            within = misses.item(misses.argmax()) <= COEFFICIENT * min(1.0, 1 / scale)
             return (True, center + step * scale) if within else (False, None)
-    weights, allowed = significant_duals(weights), min(tol, 10 * COEFFICIENT) * min(inner.radius, 1.0)
+    weights, allowed = significant_duals(weights), min(tol, CERTIFICATE) * min(inner.radius, 1.0)
     return add_up_to(weights, A, normals) and not np.count_nonzero(weights.dot(inner.slack) > room + allowed), None

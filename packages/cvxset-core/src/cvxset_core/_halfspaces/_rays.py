@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from .._errors import NumericalError
-from .._numerics import SOLUTION, SOLVER, Array, Mask, Triplets, cleared
+from .._numerics import CERTIFICATE, COEFFICIENT, SOLUTION, SOLVER, Array, Mask, Triplets, cleared
 from .._solvers import LinearProgram
 from ._rows import Rows
 from ._units import balanced_units
@@ -22,7 +22,7 @@ def _unit_rows(A: Triplets) -> Triplets:
 def _is_ray(A: Triplets, equal: Mask, d: Array) -> bool:
     """Whether d meets each row of the cone to a share of that row's own terms."""
     heights = A.dot(d)
-    return bool((np.where(equal, np.abs(heights), heights) <= 10 * SOLUTION * abs(A).dot(np.abs(d))).all())
+    return bool((np.where(equal, np.abs(heights), heights) <= COEFFICIENT * abs(A).dot(np.abs(d))).all())
 
 
 def _steepest(A: Triplets, equal: Mask, cost: Array) -> Array:
@@ -66,6 +66,6 @@ def find_ray(rows: Rows, along: Array | None = None, units: Array | None = None,
         if best is None or np.abs(best.x).max() <= 0.5:
             continue
         for d in _proposals(A, equal, cost, best.x):
-            if _is_ray(A, equal, d) and cost @ d > 100 * SOLUTION * (np.abs(cost) @ np.abs(d)):
+            if _is_ray(A, equal, d) and cost @ d > CERTIFICATE * (np.abs(cost) @ np.abs(d)):
                 return np.asarray(d * units)
     return None

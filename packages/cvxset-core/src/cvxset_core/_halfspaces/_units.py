@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._numerics import PREDICATE, SOLUTION, Array, Triplets
+from .._numerics import COEFFICIENT, PREDICATE, Array, Triplets
 from ._rows import Rows
 
 _PASSES = 12
@@ -56,7 +56,7 @@ def axis_lengths(rows: Rows) -> tuple[Array, Array]:
         sides = 1 / np.abs([polar_points.max(axis=0, initial=0.0), polar_points.min(axis=0, initial=0.0)])
         short = sides.min(axis=0)
         if through.any():
-            sizes = np.abs(H[through]) * (np.abs(H[through]) > 10 * SOLUTION)
+            sizes = np.abs(H[through]) * (np.abs(H[through]) > COEFFICIENT)
             terms = sizes * np.where(short < np.inf, short, 0.0)
             others = terms @ (1 - np.eye(len(short)))
             least = np.where((sizes > PREDICATE) & (terms > 0), terms, np.inf).min(axis=1, keepdims=True)

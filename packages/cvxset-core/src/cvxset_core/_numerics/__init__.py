@@ -37,8 +37,11 @@ from ._rounding import (
 )
 from ._sparse import Triplets
 from ._tolerances import (
+    CERTIFICATE,
     CHEAP_RANK,
     COEFFICIENT,
+    CONE_SOLVER,
+    DISTINCT,
     EPS,
     FAR_WIDER,
     MAGNIFICATION,

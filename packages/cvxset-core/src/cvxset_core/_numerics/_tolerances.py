@@ -19,6 +19,12 @@ ROUNDING: Final = 8 * EPS
 SOLUTION: Final = 1e-13
 #: Relative error allowed in a coefficient of a normal or of a ray, which is often the result of earlier work.
 COEFFICIENT: Final = 10 * SOLUTION
+#: How exactly a certificate, or any sum of such numbers, must hold on a problem of unit size.
+CERTIFICATE: Final = 100 * SOLUTION
+#: What a cone solver attains at least, on a problem of unit size.
+CONE_SOLVER: Final = 10 * SOLVER
+#: Features this far apart, beside the extent, are distinct by any method.
+DISTINCT: Final = 100 * STRUCTURE
 
 #: An axis whose extent is this small beside the largest one holds only rounding error, such as cos(pi / 2).
 NEGLIGIBLE_AXIS: Final = 2 * EPS

@@ -10,7 +10,19 @@ import numpy as np
 from .._errors import LimitError, NumericalError, OperandError, PrecisionWarning
 from .._geometry import Membership, contains_by_support
 from .._halfspaces import Rows
-from .._numerics import CHEAP_RANK, FAR_WIDER, PREDICATE, SOLUTION, SOLVER, Array, Frame, Lift, difference, row_norms
+from .._numerics import (
+    CHEAP_RANK,
+    CONE_SOLVER,
+    FAR_WIDER,
+    PREDICATE,
+    SOLUTION,
+    SOLVER,
+    Array,
+    Frame,
+    Lift,
+    difference,
+    row_norms,
+)
 from .._runtime import warn
 from ._query_hooks import QueryHooks, once
 from ._representation import Representation
@@ -115,7 +127,7 @@ def near_part(X: Representation, lb: Array, ub: Array, margin: Array, accuracy: 
 def projections(S: Representation, X: Array, p: float) -> Array:
     """A nearest point to each row of X. Beside a vast set, it is sought again in the part that can hold it."""
     nearest = S._project(X, p)
-    accuracy = SOLUTION if S._polyhedral or p == 2 else 10 * SOLVER
+    accuracy = SOLUTION if S._polyhedral or p == 2 else CONE_SOLVER
     if S._bounded() and S._dwarfs(PREDICATE / accuracy / FAR_WIDER):
         for i, x in enumerate(X):
             margin = 2 * np.linalg.norm(x - nearest[i], p) + 1.0 + S._frame().slack(100 * accuracy)

@@ -27,13 +27,23 @@ from .._geometry import (
     sample_in_halfspaces,
 )
 from .._halfspaces import Rows, chebyshev_ball, feasible_region
-from .._numerics import EXACT, FAR_WIDER, SIZE_LIMIT, SOLUTION, Array, ErrorBound, Frame, Lift, Mask, frame_from_support
+from .._numerics import (
+    CERTIFICATE,
+    CHEAP_RANK,
+    EXACT,
+    FAR_WIDER,
+    SIZE_LIMIT,
+    Array,
+    ErrorBound,
+    Frame,
+    Lift,
+    Mask,
+    frame_from_support,
+)
 from .._solvers import Region, SolverArgs, lift_constraints
 
 T = TypeVar("T")
 Method = TypeVar("Method", bound=Callable[..., Any])
-
-_TRIANGULATED_RANK = 3  # up to this dimension, samples come from a triangulation
 
 
 def once(key: str) -> Callable[[Method], Method]:
@@ -239,7 +249,7 @@ class QueryHooks(ABC):
             nearest = nearest_by_support(self._support, frame, self._region().lift if self._has_lift else None, X)
         else:
             nearest = nearest_in_lift(self._region().lift, frame.center, float(frame.scale.max()), X, p, args)
-        unmoved = (np.abs(nearest - X) <= frame.slack_at(X, 100 * SOLUTION)).all(axis=1, keepdims=True)
+        unmoved = (np.abs(nearest - X) <= frame.slack_at(X, CERTIFICATE)).all(axis=1, keepdims=True)
         return np.where(unmoved, X, nearest)
 
     def _bounds(self) -> tuple[Array, Array]:
@@ -290,14 +300,14 @@ class QueryHooks(ABC):
         k = frame.rank
         if not k:
             return np.tile(frame.center, (n, 1))
-        if self._polyhedral and k <= _TRIANGULATED_RANK:
+        if self._polyhedral and k <= CHEAP_RANK:
             return frame.to_world(sample_hull(self._hull(), n, rng))
         support = local_support(self._support, frame)
         if self._known_halfspaces() is not None:
             return frame.to_world(sample_in_halfspaces(*self._local_halfspaces(), support, n, rng, verbose))
 
         def member(Y: Array) -> Mask:
-            return self._contains_points(frame.to_world(Y), 100 * SOLUTION)
+            return self._contains_points(frame.to_world(Y), CERTIFICATE)
 
         return frame.to_world(sample_by_membership(member, *local_box(support, k), n, rng, verbose))
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._errors import NumericalError
 from .._geometry import least_norm_latent
-from .._numerics import MAGNIFICATION, PREDICATE, SOLUTION, SOLVER, STRUCTURE, Array, difference
+from .._numerics import CONE_SOLVER, MAGNIFICATION, PREDICATE, SOLUTION, STRUCTURE, Array, difference
 from .._runtime import warn_of_coarse_distance
 from ._distance import Difference, near_part, projections, vaster_first
 from ._query_hooks import projection_args
@@ -48,7 +48,7 @@ def _by_difference(X: Representation, Y: Representation, p: float) -> Array:
     if Y._bounded() and X._dwarfs(1.0):  # the nearest point of X is no further than this one
         center = Y._frame().center[None]
         margin = 2 * np.linalg.norm((projections(X, center, p) - center)[0], p) + Y._frame().slack(1.0)
-        part = near_part(X, *Y._bounds(), margin + X._bounded(), SOLUTION if X._polyhedral else 10 * SOLVER)
+        part = near_part(X, *Y._bounds(), margin + X._bounded(), SOLUTION if X._polyhedral else CONE_SOLVER)
         X = X if X._bounded() and part._empty() else part
     return np.asarray(Difference(X, Y)._project(np.zeros((1, X.dim)), p)[0])
 
@@ -69,7 +69,7 @@ def separation(X: Representation, Y: Representation, p: float) -> float:
     if p == 2:
         return _euclidean_separation(X, Y)
     distance, curved = float(np.linalg.norm(_by_difference(X, Y, p), p)), [S for S in (X, Y) if not S._polyhedral]
-    error = 10 * SOLVER * _longest(X, Y) if curved else 0.0  # that of a cone solver
+    error = CONE_SOLVER * _longest(X, Y) if curved else 0.0  # that of a cone solver
     _warn_if_coarse(max(distance - error, 0.0), distance, Y)
     return distance
 

@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 
 from .._errors import NumericalError, UnboundedSetError
-from .._numerics import PREDICATE, SOLVER, Array, Triplets
+from .._numerics import CONE_SOLVER, PREDICATE, SOLVER, Array, Triplets
 from .._runtime import require, seconds_left
 
 
 def _accuracy(aim: float) -> dict[str, float]:
     """Settings under which Solved means ``aim``, and AlmostSolved what Solved means by default."""
     names = ("tol_gap_abs", "tol_gap_rel", "tol_feas")
-    return {**dict.fromkeys(names, aim), **{f"reduced_{name}": 10 * SOLVER for name in names}}
+    return {**dict.fromkeys(names, aim), **{f"reduced_{name}": CONE_SOLVER for name in names}}
 
 
 #: Settings tried in turn. An aim that is too high can carry the iterates past a good solution.
 _ATTEMPTS: tuple[dict[str, Any], ...] = (
     _accuracy(SOLVER / 100),
     _accuracy(SOLVER),
-    {**_accuracy(10 * SOLVER), "equilibrate_enable": False},
-    {**_accuracy(10 * SOLVER), "max_step_fraction": 0.8, "max_iter": 500},
+    {**_accuracy(CONE_SOLVER), "equilibrate_enable": False},
+    {**_accuracy(CONE_SOLVER), "max_step_fraction": 0.8, "max_iter": 500},
 )
 
 

@@ -13,14 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from .._numerics import ROUNDING, SOLUTION, Array, Mask, blocks
+from .._numerics import CERTIFICATE, COEFFICIENT, ROUNDING, SOLUTION, Array, Mask, blocks
 from .._runtime import require
 
 _OPTIMAL = 1
 _EQUALITY = 5  # the sense of a row that is always active
 _INFINITY = 1e30
-_FEASIBLE = 10 * SOLUTION  # in a problem of unit size
-_STATIONARY = 100 * SOLUTION
 _BACKWARD = 8 * ROUNDING  # the relative change in the data that may make a projection exact
 _MOST_FORCE = 1e3  # larger multipliers, beside the distance, show rows so nearly parallel that rounding decides
 
@@ -78,7 +76,7 @@ class DenseProgram:
             return None
         f = cost / -scale
         x, _, flag, info = self._solve(
-            None, f, self._A, self._upper, self._lower, self._sense.copy(), primal_tol=_FEASIBLE / 2
+            None, f, self._A, self._upper, self._lower, self._sense.copy(), primal_tol=COEFFICIENT / 2
         )
         return (x, info["lam"] * scale) if flag == _OPTIMAL and self._is_optimal(x, info["lam"], f) else None
 
@@ -93,7 +91,7 @@ class DenseProgram:
             self._upper,
             self._lower,
             self._sense.copy(),
-            primal_tol=_FEASIBLE / 2,
+            primal_tol=COEFFICIENT / 2,
             eta_prox=SOLUTION,
             iter_limit=2000,
         )
@@ -104,13 +102,13 @@ class DenseProgram:
         values = self._rows.dot(x)
         over, residual = values - self._upper, duals.dot(self._rows) + f
         if self._one_sided:
-            gap = -duals.dot(over) if duals[duals.argmin()] >= -_FEASIBLE else np.inf
+            gap = -duals.dot(over) if duals[duals.argmin()] >= -COEFFICIENT else np.inf
         else:
             under = self._lower - values
             gap = duals.dot(np.where(duals > 0, -over, under))
             over = np.maximum(over, under)
         return bool(
-            over[over.argmax()] <= _FEASIBLE and abs(gap) <= _STATIONARY and residual.dot(residual) <= _STATIONARY**2
+            over[over.argmax()] <= COEFFICIENT and abs(gap) <= CERTIFICATE and residual.dot(residual) <= CERTIFICATE**2
         )
 
 
@@ -191,7 +189,7 @@ class RowProjector:
                 # From far away the step cancels most digits. One step of iterative refinement restores them.
                 A, b = self._A[duals[i] != 0], self._b[duals[i] != 0]
                 change = np.linalg.lstsq(A, b - A @ Y[i], rcond=None)[0]
-                if abs(change).max() <= _FEASIBLE * forces[i].max():
+                if abs(change).max() <= COEFFICIENT * forces[i].max():
                     Y[i] += change
                     proved[i] = self._on_their_rows(Y[i : i + 1], duals[i : i + 1], abs(change)[None])[0]
             proved &= ((duals >= 0) if self._equal is None else (duals >= 0) | self._equal).all(axis=1)

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from .._errors import EmptySetError
-from .._numerics import PREDICATE
+from .._numerics import CHEAP_RANK, PREDICATE
 from .._runtime import require
 from .._sets import BaseSet
 from ._probe import Probe, checked_support, expect
 
-_MOST_HULL_DIM = 3  # volumes and samples may cost a hull, so they are tried up to this dimension
 _FEW = 3  # how often a law is tried when each try costs an optimisation
 _CVXPY_SLACK = 100  # CVXPY sees the set unscaled, and is allowed this many tolerances
 
@@ -84,14 +83,14 @@ def projection_is_nearest(probe: Probe) -> None:
 def chosen_points_are_members(probe: Probe) -> None:
     """The interior point and random samples are in the set."""
     expect(probe.S.contains(probe.S.interior_point()), "the interior point is outside")
-    if probe.S.dim <= _MOST_HULL_DIM:
+    if probe.S.dim <= CHEAP_RANK:
         expect(probe.S.contains(probe.S.sample(_FEW, probe.rng)), "a sample is outside")
 
 
 def volume_is_consistent(probe: Probe) -> None:
     """The volume is positive if the set is not flat, is at most the bounding box's, and scales as t^n."""
     S, resolution = probe.S, probe.S.dim * max(PREDICATE, probe.frame.resolution)
-    if S.dim <= _MOST_HULL_DIM and (S._polyhedral or _overrides(S, "_volume")):
+    if S.dim <= CHEAP_RANK and (S._polyhedral or _overrides(S, "_volume")):
         volume, box = S.volume(), probe.frame.scale.prod() if probe.frame.rank == S.dim else 0.0
         expect((volume > 0) == (box > 0) and volume <= box * (1 + resolution), f"it is {volume}, in a box of {box}")
         doubled = (2 * S).volume()

@@ -10,7 +10,7 @@ from typing import Callable, NamedTuple, Optional
 
 import numpy as np
 
-from cvxset_core._numerics import EPS, EXACT, SOLUTION, STRUCTURE, Array, ErrorBound, Frame, Support
+from cvxset_core._numerics import COEFFICIENT, EPS, EXACT, SOLUTION, STRUCTURE, Array, ErrorBound, Frame, Support
 
 from .._solvers import least_norm, suits_dense
 from ._cgrep import CGRep, empty, restricted, stacked, stacked_dense, translated
@@ -125,5 +125,5 @@ def _exactly_fitted(X: CGRep, original: CGRep, frame: Frame) -> CGRep:
     fixed = X.A.row_norms() == 0
     if (np.abs(X.b) > 2 * frame.resolution * original.A.row_norms())[fixed].any():
         return empty(len(X.c))
-    nil = (X.radii == 0) & (np.abs(X.c) <= frame.rounding + 10 * SOLUTION * original.radii)
+    nil = (X.radii == 0) & (np.abs(X.c) <= frame.rounding + COEFFICIENT * original.radii)
     return X._replace(c=np.where(nil, 0.0, X.c), b=np.where(fixed, 0.0, X.b))

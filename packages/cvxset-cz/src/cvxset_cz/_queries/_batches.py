@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvxset_core._numerics import ROUNDING, SOLUTION, SOLVER, Array, Mask, Triplets, blocks, row_norms
+from cvxset_core._numerics import CERTIFICATE, ROUNDING, SOLUTION, SOLVER, Array, Mask, Triplets, blocks, row_norms
 
 from .._algebra import CGRep
 from .._solvers import RowSpace, dual_simplex, row_space, suits_batches
 
 _LEAST_QUERIES = 12
 _LEAST_WORK = 15_000
-_GAP = 100 * SOLUTION
 
 
 class Equations(NamedTuple):
@@ -70,7 +69,7 @@ def support_vectors(constraints: Equations, eta: Array) -> tuple[Array, Mask]:
         latent, y = dual_simplex(constraints.space, w + SOLUTION * generic(A.shape[1]), rhs)
         reduced = w - y @ A
         gap = (np.abs(reduced) - reduced * latent).sum(axis=1)
-        proved[block] = _feasible(A, latent, rhs) & (gap <= _GAP)
+        proved[block] = _feasible(A, latent, rhs) & (gap <= CERTIFICATE)
         vectors[block] = np.clip(latent, -1.0, 1.0) @ X.G.T + X.c
     return vectors, proved
 

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from cvxset_core._numerics import PREDICATE, SOLUTION, Array, Mask, row_norms
+from cvxset_core._numerics import COEFFICIENT, PREDICATE, SOLUTION, Array, Mask, row_norms
 from cvxset_core._runtime import seconds_left
 from cvxset_core._solvers import DenseProgram, one_by_one
 
 from .._algebra import DENSE_VARIABLES, CGRep
 from ._batches import generic
 
-_LEAST_FORCE = 10 * SOLUTION  # a smaller multiplier, beside the largest, is rounding error
 # The time of a solve goes with (free dimensions)² × variables. In that unit, a warm simplex solve takes this much:
 _SIMPLEX_WORK, _SIMPLEX_WORK_AN_ENTRY = 100_000, 400
 
@@ -61,7 +60,7 @@ class NullSpaceProgram:
         found = self._program.maximize(cost)
         if found is not None:
             forces = abs(found[1])
-            active = forces > _LEAST_FORCE * forces[forces.argmax()]
+            active = forces > COEFFICIENT * forces[forces.argmax()]
             if np.count_nonzero(active) < len(cost):
                 lower, upper = (np.where(active, np.sign(found[1]), side) - self._origin for side in (-1.0, 1.0))
                 found = DenseProgram(self._basis, lower, upper).maximize(self._tie_breaker)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cvxset_core._numerics import ROUNDING, SOLUTION, SOLVER, Array, Triplets
+from cvxset_core._numerics import CERTIFICATE, ROUNDING, SOLUTION, SOLVER, Array, Triplets
 from cvxset_core._runtime import seconds_left
 
 from ._cholesky import Solver, banded_cholesky, compressed, dense_cholesky
@@ -20,7 +20,6 @@ from ._least_norm import suits_dense
 _STEPS = 80
 _TO_BOUNDARY = 0.995
 _REFINEMENTS = 2
-_RESIDUAL = 100 * SOLUTION
 _SIGNS = np.array([[1.0], [-1.0]])
 
 
@@ -83,7 +82,7 @@ class InteriorPointProgram:
         w, r = w / (np.abs(w).max() or 1.0), r / self._lengths
         for x, y, residual in self._iterates(w, r):
             gap = np.abs(w - self._transposed @ y).sum() + y @ r - w @ x
-            if residual <= _RESIDUAL and abs(gap) <= SOLVER * max(np.abs(w).sum(), 1.0):
+            if residual <= CERTIFICATE and abs(gap) <= SOLVER * max(np.abs(w).sum(), 1.0):
                 return x
         return None
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cvxset_core._numerics import SOLUTION, STRUCTURE, Array, Triplets
+from cvxset_core._numerics import CERTIFICATE, COEFFICIENT, STRUCTURE, Array, Triplets
 
 from ._cholesky import RIDGE, Solver, banded_cholesky, compressed
 
@@ -22,20 +22,19 @@ _DENSE_ROWS = 120  # below this, SciPy's sparse overhead costs more than dense a
 _DENSE_FILL = 0.15
 _SVD_WORK = 2e9
 _REFINEMENTS = 12
-_EXACT = 10 * SOLUTION
 
 
 def _dense_methods(M: Array) -> Iterator[_Method]:
     if len(M) < M.shape[1]:  # or the solution is unique, and is worth the two digits that the ridge costs
         normal = M.dot(M.T)
         normal.ravel()[:: len(M) + 1] += RIDGE
-        yield (lambda R: M.T.dot(np.linalg.solve(normal, R))), _EXACT
+        yield (lambda R: M.T.dot(np.linalg.solve(normal, R))), COEFFICIENT
     yield _pseudoinverse(M), 0.0
 
 
 def _pseudoinverse(M: Array) -> Solver:
     U, values, Vt = np.linalg.svd(M, full_matrices=False)
-    kept = values > 10 * SOLUTION
+    kept = values > COEFFICIENT
     return lambda R: Vt[kept].T @ (U[:, kept].T @ R / values[kept, None])
 
 
@@ -43,7 +42,7 @@ def _sparse_methods(M: Any) -> Iterator[_Method]:
     transposed = M.T
     solve = banded_cholesky(M @ transposed)
     if solve is not None:
-        yield (lambda R: transposed @ solve(R)), _EXACT
+        yield (lambda R: transposed @ solve(R)), COEFFICIENT
     yield _augmented_system(M), 0.0
     if min(M.shape) ** 2 * max(M.shape) < _SVD_WORK:
         yield _pseudoinverse(M.toarray()), 0.0
@@ -107,6 +106,6 @@ def least_norm(M: Array | Triplets, R: Array, rounding: Array | None = None) -> 
         )
         if error <= least:
             best, least = solution * sizes, error
-        if error <= 10 * _EXACT:  # a larger residual may hide a real error behind nearly dependent rows
+        if error <= CERTIFICATE:  # a larger residual may hide a real error behind nearly dependent rows
             break
     return best

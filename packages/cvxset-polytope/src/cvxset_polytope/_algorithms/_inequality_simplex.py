@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvxset_core._numerics import SOLUTION, STRUCTURE, Array, Indices, Mask, blocks, unit_rows
+from cvxset_core._numerics import CERTIFICATE, COEFFICIENT, SOLUTION, STRUCTURE, Array, Indices, Mask, blocks, unit_rows
 
 _START_BOX = 1e3  # half-width of a box around any set in its frame; its corners are the starting bases
-_SLACK = 10 * SOLUTION
 _PIVOTS_PER_AXIS = 20
 
 
@@ -56,7 +55,7 @@ def _pivot(A: Array, b: Array, costs: Array) -> tuple[Indices, Array]:
         excess = points @ excess_of
         excess[each[:, None], basis] = 0.0
         entering = excess.argmax(axis=1)
-        going = excess[each, entering] > _SLACK
+        going = excess[each, entering] > COEFFICIENT
         if not going.all():
             bases[running[~going]], inverses[running[~going]] = basis[~going], inverse[~going]
             running, basis, inverse, multipliers = running[going], basis[going], inverse[going], multipliers[going]
@@ -85,5 +84,5 @@ def _certify(A: Array, b: Array, costs: Array, bases: Indices, inverses: Array) 
         residuals = costs[:, :, None] - rows.transpose(0, 2, 1) @ np.maximum(multipliers, 0.0)
     weights = np.maximum(multipliers, 0.0)
     doubt = (np.abs(residuals) + weights * np.abs(gaps)).max(axis=(1, 2))
-    feasible = (points[:, :, 0] @ A.T - b).max(axis=1) <= 2 * _SLACK
-    return points[:, :, 0], weights[:, :, 0], feasible & (doubt <= 10 * _SLACK)
+    feasible = (points[:, :, 0] @ A.T - b).max(axis=1) <= 2 * COEFFICIENT
+    return points[:, :, 0], weights[:, :, 0], feasible & (doubt <= CERTIFICATE)

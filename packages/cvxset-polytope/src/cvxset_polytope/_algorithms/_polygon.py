@@ -8,12 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from cvxset_core._numerics import ROUNDING, SOLUTION, STRUCTURE, Array, Indices, unit_rows
+from cvxset_core._numerics import COEFFICIENT, DISTINCT, ROUNDING, STRUCTURE, Array, Indices, unit_rows
 
 _MOST = 200  # the work is quadratic in the number of rows or points
-_DISTINCT = 100 * STRUCTURE
 _ROUND = 1e-3  # least ratio of thickness to extent, and of extent to distance from the origin
-_SLACK = 10 * SOLUTION
 _PASSES = 12
 
 
@@ -33,7 +31,10 @@ def _standardized(V: Array, error: Array | float = 0.0) -> tuple[Array, Array] |
     """The points about their mean in units of their extent, and that extent, unless rounding could matter."""
     low, high = V.min(axis=0), V.max(axis=0)
     extent = high - low
-    if not (extent > _ROUND * np.maximum(high, -low) + error / _SLACK).all() or extent.min() < _SLACK * extent.max():
+    if (
+        not (extent > _ROUND * np.maximum(high, -low) + error / COEFFICIENT).all()
+        or extent.min() < COEFFICIENT * extent.max()
+    ):
         return None
     return (V - V.sum(axis=0) / len(V)) / extent, extent
 
@@ -42,12 +43,12 @@ def _heights(ring: Array) -> Array:
     """How far each point of a counterclockwise ring stands out from the chord between its neighbours."""
     before = _previous(ring)
     chords = _next(ring) - before
-    return _cross(ring - before, chords) / np.maximum(np.hypot(chords[:, 0], chords[:, 1]), _SLACK)
+    return _cross(ring - before, chords) / np.maximum(np.hypot(chords[:, 0], chords[:, 1]), COEFFICIENT)
 
 
 def _is_plain(ring: Array) -> bool:
     """Whether a standardized ring has distinct corners and is not thin."""
-    return bool(_heights(ring).min() > _DISTINCT and _cross(ring, _next(ring)).sum() > _ROUND)
+    return bool(_heights(ring).min() > DISTINCT and _cross(ring, _next(ring)).sum() > _ROUND)
 
 
 def polygon_of_rows(A: Array, b: Array, error: Array | None = None) -> tuple[Array, Indices] | None:
@@ -67,7 +68,7 @@ def polygon_of_rows(A: Array, b: Array, error: Array | None = None) -> tuple[Arr
         standard = _standardized(V) if turns.min() > 0 and np.isfinite(V).all() else None
     if standard is None or not _is_plain(standard[0]):
         return None
-    excess, allowed = normals @ V.T - offsets[:, None], _SLACK * (np.abs(normals) @ standard[1])
+    excess, allowed = normals @ V.T - offsets[:, None], COEFFICIENT * (np.abs(normals) @ standard[1])
     if error is not None and np.count_nonzero(error) and (unit_rows(A, error)[1] > 30 * allowed)[sides].any():
         return None
     each = np.arange(len(sides))
@@ -82,7 +83,7 @@ def _sides(A: Array, b: Array) -> Indices:
     """The unit rows whose line keeps a stretch of some length within all the others, in order of angle."""
     cosines, sines = A @ A.T, (A[:, ::-1] * [-1.0, 1.0]) @ A.T
     room = b - b[:, None] * cosines  # along line i, row j demands t sines[i, j] <= room[i, j]
-    ends, ahead, behind = room / sines, sines > _SLACK, sines < -_SLACK
+    ends, ahead, behind = room / sines, sines > COEFFICIENT, sines < -COEFFICIENT
     lengths = np.where(ahead, ends, np.inf).min(axis=1) - np.where(behind, ends, -np.inf).max(axis=1)
     i, j = np.nonzero(~(ahead | behind) & (cosines > 0))
     lengths[i[(b[j] < b[i]) | ((b[j] == b[i]) & (j < i))]] = 0.0  # a parallel row is tighter, or comes first
@@ -98,14 +99,14 @@ def polygon_of_points(V: Array, error: Array | float = 0.0) -> Indices | None:
     Y = standard[0]
     corners = np.argsort(np.arctan2(Y[:, 1], Y[:, 0]))
     for _ in range(_PASSES):
-        convex = _heights(Y[corners]) > _SLACK
+        convex = _heights(Y[corners]) > COEFFICIENT
         corners = corners[convex]
         if convex.all() or len(corners) < 3:
             break
     if len(corners) < 3 or not _is_plain(Y[corners]):
         return None
     A, b = sides_of_polygon(Y[corners])
-    return corners if (Y @ A.T - b).max() <= _SLACK else None
+    return corners if (Y @ A.T - b).max() <= COEFFICIENT else None
 
 
 def sides_of_polygon(ring: Array) -> tuple[Array, Array]:

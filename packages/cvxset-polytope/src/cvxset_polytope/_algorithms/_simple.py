@@ -13,7 +13,7 @@ import numpy as np
 
 from cvxset_core._enumeration import checked_sum, lawrence_terms, proposed_cells, upper_bound
 from cvxset_core._halfspaces import Depth, Rows
-from cvxset_core._numerics import ROUNDING, STRUCTURE, Array, Indices, own_rounding, short_decimals
+from cvxset_core._numerics import DISTINCT, ROUNDING, STRUCTURE, Array, Indices, own_rounding, short_decimals
 
 _MOST_SLACKS = 1_000_000  # vertices times rows
 
@@ -71,5 +71,5 @@ def simple_polytope(depth: Depth) -> SimplePolytope | None:
     noise = ROUNDING * (_largest(depth.center) + _largest(offsets)) + errors.item(errors.argmax())
     sharp = n * _largest(inverses) * noise <= 10 * STRUCTURE * depth.radius
     # The rows of a corner are tight to within the noise, so the count shows that no other is near.
-    clear = np.count_nonzero(slacks > 100 * STRUCTURE * widths[:, None]) == slacks.size - corners.size
+    clear = np.count_nonzero(slacks > DISTINCT * widths[:, None]) == slacks.size - corners.size
     return SimplePolytope(depth, corners, inverses, offsets) if sharp and clear else None

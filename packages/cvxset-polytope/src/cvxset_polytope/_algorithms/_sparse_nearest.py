@@ -15,7 +15,7 @@ import numpy as np
 
 from cvxset_core import Lift, NumericalError
 from cvxset_core._geometry import least_norm_latent, with_distance
-from cvxset_core._numerics import FAR_WIDER, MAGNIFICATION, PREDICATE, SOLVER, Array, Mask, difference
+from cvxset_core._numerics import CONE_SOLVER, FAR_WIDER, MAGNIFICATION, PREDICATE, SOLVER, Array, Mask, difference
 from cvxset_core._runtime import require, warn_of_coarse_distance
 from cvxset_core._solvers import linear_program
 
@@ -111,7 +111,7 @@ def _solved(first: Lift, second: Lift, p: float, weights: Array, wide: SparsePro
             miss = max(row_miss(first, u), row_miss(second, v))
             if miss <= least / 2:
                 best, least = (_Point(first, u), _Point(second, v)), miss
-        if least <= np.clip(PREDICATE / 10 / sizes.max(), SOLVER / 10, 10 * SOLVER):
+        if least <= np.clip(PREDICATE / 10 / sizes.max(), SOLVER / 10, CONE_SOLVER):
             break
     if best is None:
         raise NumericalError("Clarabel found no nearest point that meets the set's rows")

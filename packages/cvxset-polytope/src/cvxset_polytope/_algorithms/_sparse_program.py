@@ -14,7 +14,7 @@ import numpy as np
 from cvxset_core import Lift, NumericalError, UnboundedSetError
 from cvxset_core._geometry import with_distance
 from cvxset_core._halfspaces import Rows, balanced_units, feasible_region, find_ray, largest_margin
-from cvxset_core._numerics import FAR_WIDER, ROUNDING, SOLUTION, SOLVER, Array, Mask, Triplets
+from cvxset_core._numerics import CERTIFICATE, COEFFICIENT, FAR_WIDER, ROUNDING, SOLVER, Array, Mask, Triplets
 from cvxset_core._runtime import require
 from cvxset_core._solvers import LinearProgram, conic_form, linear_program, solve_conic
 
@@ -80,16 +80,16 @@ def row_miss(region: Lift, u: Array) -> float:
 def _tight_count(region: Lift, cost: Array, u: Array, duals: Array) -> int | None:
     """How many multipliers are not zero, if u meets each row and they close the duality gap. Otherwise None."""
     largest = np.abs(u).max()
-    if not _meets(region, u, SOLVER, ROUNDING * largest + 10 * SOLUTION * min(largest, 1.0)):
+    if not _meets(region, u, SOLVER, ROUNDING * largest + COEFFICIENT * min(largest, 1.0)):
         return None
     A, duals = region.A, np.where(region.row_lower > -np.inf, duals, np.maximum(duals, 0.0))
     forces = A.values * duals[A.rows]
     reduced = cost - np.bincount(A.cols, forces, len(u))
     size = np.abs(cost) + np.bincount(A.cols, np.abs(forces), len(u))
     room = np.where(reduced > 0, region.upper - u, u - region.lower)
-    pulled = np.abs(reduced) > 10 * SOLUTION * np.maximum(size, np.where(room < FAR, 0.0, size.max()))
+    pulled = np.abs(reduced) > COEFFICIENT * np.maximum(size, np.where(room < FAR, 0.0, size.max()))
     gap = np.abs(reduced[pulled]) @ room[pulled] + np.abs(duals) @ np.abs(region.row_upper - A.dot(u))
-    if not gap <= SOLVER * (size @ np.abs(u)) + 100 * SOLUTION * np.abs(cost).max():
+    if not gap <= SOLVER * (size @ np.abs(u)) + CERTIFICATE * np.abs(cost).max():
         return None
     least = SOLVER * size.max()
     return int(
@@ -138,7 +138,7 @@ class SparseProgram:
             return np.asarray(np.where(width > 0, width, fixed))
         rows = self._rows
         (m, n), slack = rows.A.shape, np.abs(rows.b - rows.A.dot(self.origin))
-        slack[slack <= 100 * SOLUTION * _terms(rows.A, self.origin) + rows.error] = 0.0
+        slack[slack <= CERTIFICATE * _terms(rows.A, self.origin) + rows.error] = 0.0
         chosen = np.where((slack >= _LARGE * rows.A.row_norms()) == wide, slack, 0.0)
         slack = chosen if chosen.any() else slack
         # With the distances as one more column, they anchor proportions that would drift along a chain of rows.

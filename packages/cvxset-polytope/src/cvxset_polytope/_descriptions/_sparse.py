@@ -13,6 +13,7 @@ from cvxset_core import Lift, LimitError, NumericalError, UnboundedSetError
 from cvxset_core._enumeration import Hull, upper_bound
 from cvxset_core._halfspaces import Interior, Rows, interior
 from cvxset_core._numerics import (
+    CERTIFICATE,
     EXACT,
     PREDICATE,
     ROUNDING,
@@ -323,7 +324,7 @@ class SparseHRep(HRep):
         E = unit_rows(A[tight] * unit, b[tight])[0]
         _, sizes, axes = np.linalg.svd(np.vstack([E, np.zeros(self.dim)]), full_matrices=len(E) < self.dim)
         null = axes[np.count_nonzero(sizes > STRUCTURE) :].T
-        null[row_norms(null) <= 100 * SOLUTION] = 0.0
+        null[row_norms(null) <= CERTIFICATE] = 0.0
         span, slack = unit[:, None] * null, b - A @ point
         rows = np.flatnonzero(~tight & (row_norms(A @ span) > STRUCTURE * row_norms(A * unit)))
         inner = interior(Rows.of(A[rows] @ span, slack[rows])) if null.size else None
