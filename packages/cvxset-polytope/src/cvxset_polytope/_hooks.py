@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cvxset_core import BaseSet, Lift, NumericalError
-from cvxset_core._halfspaces import Rows, point_beyond, rows_overlap
+from cvxset_core._halfspaces import Rows, depth_of, point_beyond, rows_overlap
 from cvxset_core._numerics import Array, Mask, inverse
 from cvxset_core._runtime import until
 from cvxset_core._sets import projection_args
@@ -171,6 +171,10 @@ class PolytopeHooks(BaseSet):
             return nearest_pair(sparse, other, Q, p) if other._has_lift else None
         if p is None or Q is None or isinstance(Q, SparseHRep) or any(S._chosen("lp", "socp") for S in (self, other)):
             return None
+        pair = self._small_pair(other)
+        depth = None if pair is None else depth_of(pair[0].joined(pair[1]))
+        if depth is not None and depth.is_solid:
+            return depth.center, depth.center
         if any(not S.has_rows and S._bounded() and S.is_vast() for S in (P, Q)):
             return None  # the facets of a vast hull would be coarser than its points
         if (P.is_vast() or Q.is_vast()) and P.has_cheap_rows() and Q.has_cheap_rows():

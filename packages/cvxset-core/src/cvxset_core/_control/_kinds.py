@@ -63,6 +63,10 @@ class ControlRules:
 
     # The steps of a recursion.
 
+    def resolution(self, S: Any) -> Array:
+        """The length on each axis that a step from this set, which may be empty or unbounded, can lose."""
+        return np.zeros(S.dim)
+
     def image(self, channel: Channel, sign: float) -> BaseSet:
         """`Channel.image`, which every step will use."""
         return channel.image(sign)

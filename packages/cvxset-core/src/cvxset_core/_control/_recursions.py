@@ -16,6 +16,7 @@ from .._sets import BaseSet
 from . import _arguments, _schedule
 from ._history import iterate
 from ._kinds import rules_among, rules_of
+from ._outgrown import Outgrown
 from ._stand_ins import StandIns
 from ._steps import predecessor, successor
 from ._superposition import summed_outputs
@@ -163,7 +164,7 @@ def reachable_sets(
     systems = _schedule.systems(first.dim, steps, [(A, B)], U, F, W, X)
     outputs = None if C is None else _arguments.output_matrix(C, first.dim)
     distinct = _schedule.distinct(systems)
-    guard = StandIns("X0", first, distinct)
+    guard, outgrown = StandIns("X0", first, distinct), Outgrown(first, forwards=True)
     if len(distinct) == 1 and reduce is None and systems[0].X is None:
         sets = _by_superposition(first, systems[0], outputs, steps, method, verbose)
         if sets is not None:
@@ -172,6 +173,9 @@ def reachable_sets(
 
     def step(S: BaseSet, k: int) -> BaseSet:
         stage = stages[k]
+        found = outgrown.step(S, stage.system, k)
+        if found is not None:
+            return found
         found = guard.within(stage.system.X, S, lambda X: successor(S, stage, X, method, limit))
         return found if stage.zonotope is None else rules_of(found).without_redundancy(found, limit)
 
@@ -301,10 +305,13 @@ def robust_controllable_sets(
     stages = _schedule.stages(systems, -1.0)
     if len(models) > 1 and steps:
         _schedule.require_polyhedra(first, systems, limit if reduce is None else None)
-    guard = StandIns("T", first, _schedule.distinct(systems))
+    guard, outgrown = StandIns("T", first, _schedule.distinct(systems)), Outgrown(first, forwards=False)
 
     def step(S: BaseSet, k: int) -> BaseSet:
         stage = stages[k]
+        found = outgrown.step(S, stage.system, k)
+        if found is not None:
+            return found
         by_pairs = rules_of(S).steps_back_by_pairs(S, stage)
         found = guard.within(stage.system.X, S, lambda X: predecessor(S, stage, X, method, limit, by_pairs))
         return rules_of(found).without_redundancy(found, limit)

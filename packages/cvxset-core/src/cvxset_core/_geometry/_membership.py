@@ -10,7 +10,7 @@ import numpy as np
 
 from .._errors import NumericalError
 from .._numerics import CERTIFICATE, COEFFICIENT, CONE_SOLVER, PREDICATE, SOLUTION, Array, Frame, Lift, Mask, Support
-from .._solvers import Region, linear_program
+from .._solvers import Region, Solution, linear_program
 from ._nearest import NEAR, excess_distance, with_distance, with_target, wolfe
 
 _FAR = 1e6  # a point this many extents away stands for any point farther out on the same ray
@@ -54,7 +54,7 @@ class Membership:
             if verdict is not None:
                 inside[i] = verdict
                 continue
-            best = None if self._problem.balls else self._program.maximize(cost, Z[i])
+            best = None if self._problem.balls else self._nearest(Z[i], allowed)
             xi = Region(with_target(self._problem, Z[i])).latent(cost[None])[0] if best is None else best.x
             gap = xi[self._size]
             if gap <= (allowed if best is not None else max(allowed, PREDICATE / 10)):  # a cone solver's accuracy
@@ -68,6 +68,15 @@ class Membership:
                 steps = Z[rest] - Z[i]
                 inside[rest[gap - steps @ slope - PREDICATE * np.abs(steps).sum(axis=1) > allowed]] = False
         return inside
+
+    def _nearest(self, z: Array, allowed: float) -> Solution | None:
+        """The optimum from the last basis. If its multipliers do not prove the gap that it claims, one from none."""
+        best = self._program.maximize(self._cost, z)
+        if best is None or best.x[self._size] <= allowed:
+            return best
+        if best.x[self._size] - self._program.most_gain(self._cost, best) > allowed:
+            return best
+        return linear_program(self._problem).maximize(self._cost, z)
 
     def _least_share(self, at: Array, tol: float) -> float:
         """The least share of an extent that is allowed at these coordinates."""

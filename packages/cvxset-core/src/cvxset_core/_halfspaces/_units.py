@@ -70,13 +70,13 @@ def axis_lengths(rows: Rows) -> tuple[Array, Array]:
 def open_lengths(rows: Rows, others: Rows, lengths: Array) -> Array:
     """For an axis with a side that no row limits, how far it must run to matter in the ``others``. Otherwise 0.
 
-    Its limit on the other side says nothing of that, and may be mere residue.
+    It is at least one unit. Its limit on the other side says nothing of that, and may be mere residue.
     """
     is_open = ~((rows.A > 0).any(axis=0) & (rows.A < 0).any(axis=0))
     sizes = np.abs(others.A[:, is_open])
     spans = (np.abs(others.A) @ lengths)[:, None] / np.where(sizes > PREDICATE, sizes, np.inf)
     found = np.zeros(len(lengths))
-    found[is_open] = spans.max(axis=0, initial=0.0)
+    found[is_open] = spans.max(axis=0, initial=1.0)
     return found
 
 

@@ -10,7 +10,7 @@ from ._attempts import Attempt, first_proved, one_by_one
 from ._conic import solve_conic
 from ._constraints import latent_constraints, lift_constraints, mapped, repeated, support_bound
 from ._daqp import DenseProgram, RowProjector, proposed_maximum
-from ._lp import LinearProgram, highs_model, prefers_interior_point
+from ._lp import LinearProgram, Solution, highs_model, prefers_interior_point
 from ._modelling import DEFAULT_ARGS, SolverArgs, run, solve
 from ._nonnegative import has_compiled_nnls, nonnegative_least_squares
 from ._region import ConicForm, Region, conic_form, linear_program, nearest_first

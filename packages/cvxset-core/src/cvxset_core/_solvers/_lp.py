@@ -152,6 +152,16 @@ class LinearProgram:
             raise NumericalError("HiGHS found no point of a linear program that is known to have one")
         return solution
 
+    def most_gain(self, cost: Array, solution: Solution) -> float:
+        """How much more than at the solution the cost can be, by weak duality. A free variable counts for one unit."""
+        A, x, duals = self._A, solution.x, solution.duals
+        reduced = cost - np.bincount(A.cols, A.values * duals[A.rows], len(x))
+        gain = 0.0
+        for rates, values, lower, upper in (duals, A.dot(x), *self._bounds[:2]), (reduced, x, *self._bounds[2:]):
+            room = np.where(rates > 0, upper - values, values - lower)
+            gain += float(np.abs(rates) @ np.where(room < _HUGE, room, 1.0))
+        return gain
+
     def _fix(self, highs: Model, values: Array) -> None:
         highs.fix_last(values)
         first = self._A.shape[1] - len(values)

@@ -9,7 +9,7 @@ import numpy as np
 
 from cvxset_core import BaseSet, LimitError, MissingPackageError
 from cvxset_core._control import ControlRules, Filter, History, LinearSystem, MinimalProblem, SumOfImages, cut_by_facets
-from cvxset_core._numerics import EPS, FAR_WIDER, Array
+from cvxset_core._numerics import EPS, FAR_WIDER, SOLUTION, Array
 
 from .._set import ConstrainedZonotope
 from ._filter import filter_by_programs
@@ -35,6 +35,9 @@ class ConstrainedZonotopeRules(ControlRules):
             with suppress(MissingPackageError):
                 return S.polytopic_inner_approximation(tolerance=EPS * float(S._frame().scale.min()))
         return S
+
+    def resolution(self, S: ConstrainedZonotope) -> Array:
+        return SOLUTION * S._stated.radii
 
     def require_room_for_models(self, dim: int, models: int, steps: int, limit: int) -> None:
         if dim * models**steps > limit:

@@ -34,7 +34,8 @@ class Rays(Description):
 
     @once("span")
     def span(self) -> Span:
-        return Span.of(self.source, without_residue(self.rays, columns=True), self.carried.radii)
+        points, rays = (without_residue(part, columns=True) for part in (self.source, self.rays))
+        return Span.of(points, rays, self.carried.radii)
 
     @once("polar")
     def _converted(self, limit: int = SIZE_LIMIT) -> tuple[Rows, Fewest]:
