@@ -219,7 +219,8 @@ def test_wrong_facets_from_the_double_description_are_caught(damage, monkeypatch
 
     monkeypatch.setattr(_hull, "_by_qhull", fail)
     monkeypatch.setattr(_double_description, "_direct", run)
-    monkeypatch.setattr(_double_description, "_in_order", run)
+    for name in ("_vertices_first", "_facets_first"):
+        monkeypatch.setattr(_double_description, name, run)
     assert len(convex_hull(cube(3), BLUR).b) == 6  # the other run takes over
     monkeypatch.setattr(_double_description, "_primal_dual", run)
     with pytest.raises(NumericalError, match="failed its check"):

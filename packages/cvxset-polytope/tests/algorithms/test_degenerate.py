@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from cvxset_core._enumeration import _lawrence
+from cvxset_core._enumeration import _double_description, _lawrence
 from cvxset_polytope import Polytope
 from cvxset_polytope._algorithms import cddlib
 
@@ -39,15 +39,35 @@ def test_the_metric_polytope_in_any_order_and_any_axes(seed):
     assert np.count_nonzero((V.round() % 3 == 0).all(axis=1)) == 32
 
 
-def test_the_birkhoff_polytope_has_the_permutations_as_vertices():
-    sums = np.vstack([np.kron(np.eye(6), np.ones(6)), np.kron(np.ones(6), np.eye(6))])
-    A = np.random.default_rng(0).permutation(-np.eye(36))
-    V = Polytope(A=A, b=np.zeros(36), Ae=sums, be=np.ones(12)).V
-    assert {tuple(v) for v in V.round(9) + 0.0} == {tuple(p.ravel()) for p in map(np.array, permutation_matrices(6))}
-
-
 def permutation_matrices(k):
-    return itertools.permutations(np.eye(k))
+    return np.reshape(list(itertools.permutations(np.eye(k))), (-1, k * k))
+
+
+@pytest.mark.parametrize("redundant", [0, 10])
+def test_the_birkhoff_polytope_has_the_permutations_as_vertices(redundant):
+    rng, sums = np.random.default_rng(1), np.vstack([np.kron(np.eye(6), np.ones(6)), np.kron(np.ones(6), np.eye(6))])
+    A = -rng.permutation(np.vstack([np.eye(36), *(rng.permutation(np.arange(36) < 3) for _ in range(redundant))]))
+    V = Polytope(A=A, b=np.zeros(len(A)), Ae=sums, be=np.ones(12)).V
+    assert len(V) == 720
+    assert set(map(tuple, V.round(9))) == set(map(tuple, permutation_matrices(6)))
+
+
+@pytest.mark.parametrize("whole", [True, False])
+def test_few_facets_are_found_first_and_then_proved_to_be_all(whole):
+    """A corner cut from a cube is so small a facet that only the check on the vertices finds it."""
+    cube = np.array(list(itertools.product([-1.0, 1.0], repeat=6)))
+    points = cube if whole else np.vstack([cube[:-1], 1 - 0.01 * np.eye(6)])
+    run = _double_description._facets_first(_double_description.Polar(points), 4e-9, 1000)
+    with pytest.raises(StopIteration) as finished:
+        while True:
+            next(run)
+    assert len(finished.value.value) == 12 + (not whole)
+
+
+@pytest.mark.slow
+def test_the_facets_of_the_metric_polytope_from_its_vertices():
+    H = metric_rows(6)
+    assert Polytope(V=Polytope(H[:, :-1], H[:, -1]).V).n_halfspaces == 80
 
 
 def irwin_hall(n, level):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial import ConvexHull, HalfspaceIntersection
 
-from cvxset_core import UnboundedSetError
+from cvxset_core import PrecisionWarning, UnboundedSetError
 from cvxset_polytope import Polytope
 from cvxset_polytope._algorithms import _simple
 from cvxset_polytope._descriptions import Description, _hrep
@@ -99,3 +99,28 @@ def test_a_row_that_is_only_rounding_error_stands_for_no_bound():
         warnings.simplefilter("error")
         P = Polytope(np.vstack([A[6:], [1e-17, 0, 0], np.zeros(3)]), np.r_[b[6:], 1.0, 1.0])
     assert P.n_halfspaces == 7
+
+
+@pytest.mark.filterwarnings("ignore::cvxset_core.PrecisionWarning")
+@pytest.mark.parametrize("angle", [1e-6, 1e-7, 1e-8, 1e-9])
+@pytest.mark.parametrize("place", [[80, 60], [3e6, 5e6]])
+def test_a_sliver_between_nearly_opposite_walls_stays_within_its_rows(place, angle):
+    A = np.vstack([np.eye(2), -np.eye(2), [-3, 5], [3 + angle, -5 - 2 * angle]])
+    b = np.r_[1, 1, 1, 1, 0.5, -0.5] + A @ place
+    V = Polytope(A, b).V
+    assert len(V) > 1
+    assert (V @ A.T - b).max() < 1e-5
+
+
+@pytest.mark.parametrize(("long", "short", "width"), [(1e6, 1e-5, 0.1), (1e3, 1e-5, 1e-4)])
+def test_the_largest_ball_in_a_slab_of_very_mixed_units(long, short, width):
+    normal = np.array([1 / long, 2 / short])
+    P = Polytope(np.vstack([np.eye(2), -np.eye(2), normal, -normal]), np.array([long, short, long, short, width, 0]))
+    assert P.chebyshev_centering()[1] == pytest.approx(width / 2 / np.linalg.norm(normal), rel=1e-6)
+
+
+def test_a_contact_that_a_shallow_angle_blurs_is_not_silent():
+    """Two walls at 3e-6 rad meet on a third, so their rounding at map coordinates moves the point by millimetres."""
+    A = np.array([[0, -1], [3e-6, 1], [-1, 0.0]]) @ np.array([[0.6, 0.8], [-0.8, 0.6]])
+    with pytest.warns(PrecisionWarning):
+        Polytope(A, A @ [3e6, 5e6]).determine_V_rep()

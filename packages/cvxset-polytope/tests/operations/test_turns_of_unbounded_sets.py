@@ -51,3 +51,16 @@ def test_a_preimage_keeps_the_lines_of_the_null_space(far):
     points, rays, lines = (np.diag(1 / units) @ (np.diag(units) @ P + move - move)).preimage(M).generators()
     assert (len(points), len(rays), len(lines)) == (5, 2, 1)
     assert M @ lines[0] == pytest.approx(0, abs=1e-12)
+
+
+@pytest.mark.parametrize("degrees", [90, 180, 270, -90])
+def test_a_ray_that_was_turned_by_hand_holds_its_own_points(degrees):
+    ray = turn(degrees)[:, 0]
+    P = Polytope(V=[2 * ray], R=[ray])
+    assert P.contains(4 * ray) and P.contains(Polytope(V=[4 * ray], R=[ray]))
+    assert not P.slice(int(np.abs(ray).argmin()), 0).is_empty
+
+
+def test_a_turned_point_in_other_units_lies_on_its_axis():
+    point = np.diag([1, 1000]) @ turn(270) @ Polytope(V=[[0, -2]])
+    assert point.projection(keep=[1]).contains([0])

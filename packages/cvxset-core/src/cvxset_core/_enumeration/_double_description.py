@@ -8,6 +8,7 @@ points the order of insertion decides. The variants run side by side, and the fi
 from __future__ import annotations
 
 from collections.abc import Generator
+from functools import partial
 from typing import Callable
 
 import numpy as np
@@ -16,6 +17,7 @@ from .._errors import LimitError, NumericalError
 from .._numerics import MAGNIFICATION, Array, Indices, Mask, blocks, complement
 from .._runtime import Bar, require
 from .._solvers import LinearProgram
+from ._clarkson import clarkson, evident_vertices
 from ._incidence import adjacent_pairs, contacts, opposed_edges
 from ._insertion_order import by_subspaces
 
@@ -67,7 +69,8 @@ def double_description(polar: Polar, tol: float, limit: int, bar: Bar, generic: 
     if not generic:
         runs[_primal_dual(polar, tol, limit)] = 0
         if len(polar.points) <= _MOST_ORDERED:
-            runs = {_in_order(polar.points, tol, limit): 0, **runs}
+            runs = {_vertices_first(polar.points, tol, limit): 0, **runs}
+        runs[_facets_first(polar, tol, limit)] = 0
     failure: Exception = LimitError("the work is more than goes with that limit")
     while runs and min(runs.values()) <= budget:
         run = min(runs, key=runs.__getitem__)
@@ -136,15 +139,58 @@ def _in_order(points: Array, tol: float, limit: int) -> Generator[int, None, Arr
     return _polar_points(facets)
 
 
+def _vertices_first(points: Array, tol: float, limit: int) -> Generator[int, None, Array]:
+    """`_in_order` without the points that are no vertices, which would only be cut off again."""
+    if len(evident_vertices(points, tol)) < len(points):
+        yield len(points) * _query_work(points)
+        points = points[clarkson(points, tol)]
+    return (yield from _in_order(points, tol, limit))
+
+
+def _facets_first(polar: Polar, tol: float, limit: int) -> Generator[int, None, Array]:
+    """For few facets: find them by linear programs, and list their vertices `_in_order`, until each is a point."""
+    points, (count, dim), rng = polar.points, polar.points.shape, np.random.default_rng(0)
+    facets, tree = np.empty((0, dim)), require("scipy.spatial").cKDTree(points)
+
+    def shoot(direction: Array) -> Generator[int, None, bool]:
+        """Add the facet that a ray leaves through, and say whether it is new."""
+        nonlocal facets
+        yield _query_work(points)
+        found = _facet_along(polar, direction, tol)
+        if (facets @ direction >= (1 - tol) * (found @ direction)).any():
+            return False
+        if len(facets) >= min(count, _MOST_ORDERED):
+            raise LimitError("the facets are more than the points")
+        facets = np.vstack([facets, found])
+        return True
+
+    misses = 0
+    while misses < len(facets) + dim:
+        misses = 0 if (yield from shoot(rng.normal(size=(1, dim))[0])) else misses + 1
+    while True:
+        vertices, known = (yield from _in_order(facets, tol, limit)), len(facets)
+        for vertex in vertices[tree.query(vertices, distance_upper_bound=tol / 4)[0] > tol]:
+            if (facets[known:] @ vertex <= 1 + tol).all() and not (yield from shoot(vertex)):
+                raise NumericalError("a vertex is none of the points, and yet beyond no facet")
+        if len(facets) == known:
+            return facets
+
+
+def _query_work(points: Array) -> int:
+    return 5_000_000 + 2000 * points.size
+
+
+def _facet_along(polar: Polar, direction: Array, tol: float) -> Array:
+    """The polar point of the facet that a ray leaves through, laid through its points again."""
+    polar_point = polar.polar_point(direction)
+    on = polar.points[polar.points @ polar_point >= 1 - tol]
+    return np.asarray(polar_point + np.linalg.lstsq(on, 1 - on @ polar_point, rcond=None)[0])
+
+
 def _primal_dual(polar: Polar, tol: float, limit: int) -> Generator[int, None, Array]:
     """Add facets found by linear programs, until every vertex of their intersection is one of the points."""
     points = polar.points
     tree = require("scipy.spatial").cKDTree(points)
-
-    def farthest(direction: Array) -> Array:
-        polar_point = polar.polar_point(direction)
-        on = points[points @ polar_point >= 1 - tol]
-        return np.asarray(polar_point + np.linalg.lstsq(on, 1 - on @ polar_point, rcond=None)[0])
 
     def settled(facets: Array) -> Mask:
         finite = facets[:, -1] < -tol
@@ -152,7 +198,7 @@ def _primal_dual(polar: Polar, tol: float, limit: int) -> Generator[int, None, A
         finite[finite] = tree.query(vertices, distance_upper_bound=tol / 4)[0] <= tol
         return finite
 
-    work = (5_000_000 + 2000 * points.size, 30_000)
+    farthest, work = partial(_facet_along, polar, tol=tol), (_query_work(points), 30_000)
     return (yield from _grow(farthest, settled, points.shape[1], tol, limit, work))[0]
 
 

@@ -156,7 +156,9 @@ def _fitted(box: SearchBox, A: Array, b: Array, ends: Array, duals: Array) -> tu
     # Where a width has been measured, a spread of the fixed axes beyond rounding counts as width, and not as doubt.
     without_spread = np.minimum(box._replace(spread=0 * box.spread).rows(A, b)[2], rounding)
     loose = resolved * np.maximum((duals[:k] + duals[k:]) @ (rounding - MAGNIFICATION * without_spread), 0.0)
-    flat = proven + loose <= allowed - loose
+    # Rows that are all but parallel put any length in doubt. The set is flat across them, and not short along them.
+    along = resolved & ((duals[:k] + duals[k:]).sum(axis=1) > 1 / PREDICATE) & (doubt * scale > PREDICATE)
+    flat = (proven + loose <= allowed - loose) & ~along
     middle = np.where(flat, bounds[:k] - bounds[k:], ends[:k] - ends[k:]) / 2
     spread = box.spread.copy()
     spread[free[flat]] = ((np.abs(proven) + doubt) * scale)[flat]

@@ -34,7 +34,7 @@ from ._bounding_box import SearchBox, bounding_box, bounding_box_within_rounding
 from ._margin import largest_margin
 from ._rays import find_ray
 from ._rows import Rows
-from ._sensitivity import warn_if_displaced, warn_if_sensitive
+from ._sensitivity import warn_if_collapsed, warn_if_displaced, warn_if_sensitive
 
 _STEPS = np.array([0.25, 0.5, 0.7, 0.9])  # shares of the way to the boundary that a line search tries
 _NO_FRAME = "The halfspaces bound nothing: their set is unbounded, unless it is empty"
@@ -315,6 +315,8 @@ def _warn_if_unresolved(found: Interior, rows: Rows) -> None:
         local = np.zeros(len(found.b))
         local[found.rows >= 0] = errors[given] / row_norms(rows.A[given] @ frame.basis)
         warn_if_sensitive(LinearProgram(found.A, -np.inf, found.b), frame.basis, frame.center, local)
+    if len(frame.normals):
+        warn_if_collapsed(rows.A, errors, frame)
     if frame.rank and rows.equal.any():
         warn_if_displaced(rows.A[rows.equal], errors[rows.equal], frame)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import UnboundedSetError
-from .._numerics import Array, Frame, Lift, Triplets, row_norms
+from .._numerics import DISTINCT, SOLVER, Array, Frame, Lift, Triplets, row_norms
 from .._solvers import LinearProgram, Region
 from ._rows import Rows
 
@@ -60,4 +60,7 @@ def chebyshev_ball(A: Array, b: Array, frame: Frame, args: Mapping[str, Any] | N
         y = largest_margin(Rows.of(A, b), widths * unit, args=args).point
     except UnboundedSetError:
         return frame.center, 0.0 if flat else np.inf
-    return frame.center + frame.basis @ y, 0.0 if flat else float(((b - A @ y) / widths).min())
+    # A row along an axis in far larger units may be met only to the solver's error, which a step inwards makes good.
+    Y = np.outer([1.0, 1 - SOLVER, 1 - DISTINCT], y)
+    radii = ((b - Y @ A.T) / widths).min(axis=1)
+    return frame.center + frame.basis @ Y[radii.argmax()], 0.0 if flat else float(radii.max())

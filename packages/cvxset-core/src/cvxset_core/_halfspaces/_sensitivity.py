@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from .._errors import NumericalError, PrecisionWarning, UnboundedSetError
-from .._numerics import LIKELY, PREDICATE, STRUCTURE, Array, Frame, own_rounding, unit_rows
+from .._numerics import FAR_WIDER, LIKELY, MAGNIFICATION, PREDICATE, STRUCTURE, Array, Frame, own_rounding, unit_rows
 from .._runtime import warn
 from .._solvers import LinearProgram
 
@@ -39,6 +39,15 @@ def warn_if_displaced(Ae: Array, errors: Array, frame: Frame) -> None:
     if (shares > STRUCTURE).any():
         moves = frame.scale * (np.abs(np.linalg.pinv(E, rcond=PREDICATE)) @ shares)
         _warn_of_moves(LIKELY * moves, frame.center, frame.scale * frame.basis.any(axis=1))
+
+
+def warn_if_collapsed(A: Array, errors: Array, frame: Frame) -> None:
+    """Warn if an axis counts as flat only because rows at a shallow angle magnify their errors to a real length."""
+    magnitudes, doubt = np.abs(A), frame.rounding * ~frame.basis.any(axis=1)
+    moves = np.divide(errors[:, None], magnitudes, out=np.full(A.shape, np.inf), where=magnitudes > 0)
+    direct = np.maximum(np.min(moves, axis=0, initial=np.inf), own_rounding(frame.center, 0 * doubt))
+    if (doubt > np.maximum(MAGNIFICATION * FAR_WIDER * direct, PREDICATE)).any():
+        warn_of_imprecision(1.0)
 
 
 def _warn_of_moves(moves: Array, center: Array, extent: Array) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from cvxset_core._enumeration import Hull
 from cvxset_core._halfspaces import Rows
 from cvxset_core._numerics import (
+    DISTINCT,
     ROUNDING,
     SOLUTION,
     STRUCTURE,
@@ -62,7 +63,18 @@ def refined_vertices(frame: Frame, polar: Hull | None, A: Array, b: Array, Ae: A
         for part in blocks(len(X), frame.rank**2):
             bounds = starts[part.start : part.stop + 1]
             X[part] += _newton_steps(frame, X[part], A, b, rows[bounds[0] : bounds[-1]], bounds - bounds[0])
-    return short_decimals(X.astype(float), frame.rounding, frame.normals)
+    V = short_decimals(X.astype(float), frame.rounding, frame.normals)
+    return V if frame.resolution <= DISTINCT else _drawn_in(frame, V, A, b)
+
+
+def _drawn_in(frame: Frame, V: Array, A: Array, b: Array) -> Array:
+    """The vertices, moved towards the centre until they meet the rows. A coarse hull may have merged a facet away."""
+    room, V = b - A @ frame.center + np.abs(A) @ frame.rounding, V.copy()
+    for part in blocks(len(V), len(b)):
+        shares = ((V[part] - frame.center) @ A.T / room).max(axis=1, initial=0.0)
+        beyond = part.start + np.flatnonzero(shares > 1 + DISTINCT)
+        V[beyond] = frame.center + (V[beyond] - frame.center) / shares[beyond - part.start, None]
+    return V
 
 
 def _newton_steps(frame: Frame, X: Array, A: Array, b: Array, rows: Indices, starts: Indices) -> Array:

@@ -69,8 +69,9 @@ def _image_of_points(P: Description, V: Array, M: Array) -> tuple[Array, ErrorBo
     image = product(V, M.T)
     lost = cancellation(np.abs(M) @ np.abs(V).max(axis=0), np.abs(image).max(axis=0))
     clean = without_residue(M, columns=True)
-    if clean is not M:  # what cos(π/2) adds to a coordinate is all error
-        lost += np.minimum(2 * np.abs(M - clean) @ np.abs(V).max(axis=0), RESIDUE * np.abs(image).max())
+    if clean is not M:  # what cos(π/2) adds to a coordinate is all error, unless its whole column is in other units
+        sure, likely = (2 * np.abs(M - part) @ np.abs(V).max(axis=0) for part in (without_residue(M), clean))
+        lost += np.maximum(sure, np.minimum(likely, RESIDUE * np.abs(image).max()))
     error = P.error().mapped(M, lost)
     return cleared(image, error.radii), error
 
