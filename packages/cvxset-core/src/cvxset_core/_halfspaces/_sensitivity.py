@@ -7,7 +7,18 @@ from contextlib import suppress
 import numpy as np
 
 from .._errors import NumericalError, PrecisionWarning, UnboundedSetError
-from .._numerics import FAR_WIDER, LIKELY, MAGNIFICATION, PREDICATE, STRUCTURE, Array, Frame, own_rounding, unit_rows
+from .._numerics import (
+    EPS,
+    FAR_WIDER,
+    LIKELY,
+    MAGNIFICATION,
+    PREDICATE,
+    STRUCTURE,
+    Array,
+    Frame,
+    own_rounding,
+    unit_rows,
+)
 from .._runtime import warn
 from .._solvers import LinearProgram
 
@@ -45,7 +56,7 @@ def warn_if_collapsed(A: Array, errors: Array, frame: Frame) -> None:
     """Warn if an axis counts as flat only because rows at a shallow angle magnify their errors to a real length."""
     magnitudes, doubt = np.abs(A), frame.rounding * ~frame.basis.any(axis=1)
     moves = np.divide(errors[:, None], magnitudes, out=np.full(A.shape, np.inf), where=magnitudes > 0)
-    direct = np.maximum(np.min(moves, axis=0, initial=np.inf), own_rounding(frame.center, 0 * doubt))
+    direct = np.maximum(np.min(moves, axis=0, initial=np.inf), EPS * (np.abs(frame.center) + frame.scale).max())
     if (doubt > np.maximum(MAGNIFICATION * FAR_WIDER * direct, PREDICATE)).any():
         warn_of_imprecision(1.0)
 
