@@ -53,7 +53,9 @@ class Depth(NamedTuple):
 
     def has_point(self) -> bool:
         """Whether the centre meets each row, to that row's rounding error."""
-        return self.radius > self.doubt or bool((self.slack >= -self._rounding()).all())
+        if abs(self.radius) > self.doubt:
+            return self.radius > 0
+        return bool((self.slack >= -self._rounding()).all())
 
     def is_flat(self) -> bool:
         """Whether multipliers prove that the set is no thicker than its rounding error. It may be empty."""

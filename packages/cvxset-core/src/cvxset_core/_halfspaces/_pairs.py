@@ -23,9 +23,9 @@ def rows_overlap(first: Rows, second: Rows, tol: float) -> bool | None:
     both = depth_of(first.joined(second))
     if both is None:
         return None
-    if both.radius < -both.doubt:
-        return False if both.is_empty(_most_tolerance(both.center, both.reach, tol)) else None
-    return True if both.has_point() else None
+    if both.has_point():
+        return True
+    return False if both.is_empty(_most_tolerance(both.center, both.reach, tol)) else None
 
 
 def point_beyond(inner: Depth, given: Rows, tol: float) -> tuple[bool, Array | None]:

@@ -80,7 +80,7 @@ class HRep(Description):
         if "span" in self._cache or "spanned" in self._cache or self._holds_origin():
             return False
         depth = self.depth()
-        if depth is not None and depth.radius >= -depth.doubt and depth.has_point():
+        if depth is not None and depth.has_point():
             return False
         return (depth is not None and depth.is_empty()) or (self._known_vertices() is None and self._analysis() is None)
 

@@ -13,7 +13,7 @@ from cvxset_core._runtime import seconds_left
 
 from .._algorithms import SparseProgram, axis_bounds, box_bounds, nearest_to_sparse, within_rows
 from .._descriptions import MANY_DIMENSIONS, Description, SparseHRep
-from ._images import is_point
+from ._sections import is_point
 
 
 def refuse_vast_sum(first: Description, second: Description) -> None:
