@@ -56,11 +56,33 @@ def test_a_constrained_zonotope_warns_once_and_only_when_it_is_vast():
     A, B, X = [[0.3, 0.2], [0, 0.9]], [[1], [1]], Polytope(lb=[-3, -5], ub=[INF, 5])
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        last = robust_controllable_sets(A, B, ConstrainedZonotope(**BOX), U, 14, X=X)[-1]
+        last = robust_controllable_sets(A, B, ConstrainedZonotope(**BOX), U, 12, X=X)[-1]
     assert last.support([-1, 0])[0][0] == pytest.approx(3, abs=1e-6)
-    with pytest.warns(PrecisionWarning, match="dwarf the limits") as caught:
+    with pytest.warns(PrecisionWarning, match="so long or so thin") as caught:
         robust_controllable_sets(A, B, ConstrainedZonotope(**BOX), U, 30, X=X)
-    assert sum("dwarf the limits" in str(warning.message) for warning in caught) == 1
+    assert sum("so long or so thin" in str(warning.message) for warning in caught) == 1
+
+
+@pytest.mark.parametrize("steps", [38, 60])
+def test_a_constrained_zonotope_whose_generators_outgrow_it_is_stated_afresh(steps):
+    A, B, X = [[0.58, -0.09], [0.08, 0.94]], [[0.2], [0.5]], Polytope(lb=[-10, -5], ub=[INF, 5])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        first, second = (
+            robust_controllable_sets(A, B, Set(**BOX), Set(lb=-1, ub=1), steps, X=X)[-1]
+            for Set in (ConstrainedZonotope, Polytope)
+        )
+    directions = [[1, 0], [-1, 1], [0, -1]]
+    assert first.support(directions)[0] == pytest.approx(second.support(directions)[0], abs=1e-7)
+
+
+def test_long_thin_sets_at_map_coordinates_keep_their_facets():
+    """Without limits the set is a zonotope, whose support is a sum of absolute values."""
+    A, B = np.array([[28, 7, -4], [-29, 79, 22], [-12, -6, 41]]) / 64, np.array([[-0.25], [-0.125], [0.5]])
+    place = np.array([5e5, 5e6, 0])
+    last = robust_controllable_sets(A, B, Polytope(c=place, h=0.5), U, 13, W=Polytope(V=[place - A @ place]))[-1]
+    powers = [np.linalg.matrix_power(A, -k)[2] for k in range(1, 14)]
+    assert last.support([0, 0, 1])[0][0] == pytest.approx(abs(powers[-1]).sum() / 2 + abs(powers @ B).sum(), rel=1e-8)
 
 
 def test_membership_in_a_coarse_lift_does_not_depend_on_earlier_points():

@@ -86,6 +86,22 @@ def test_a_false_verdict_of_empty_is_overruled(monkeypatch):
     assert not Polytope(A=PYRAMID, b=np.zeros(5)).is_bounded
 
 
+def test_the_simplex_method_decides_where_the_search_for_a_frame_fails(monkeypatch):
+    search, failures = _analysis.interior, []
+
+    def fails_once(*args):
+        if failures:
+            raise failures.pop()
+        return search(*args)
+
+    monkeypatch.setattr(_analysis, "interior", fails_once)
+    A, plane = np.vstack([-np.eye(3), np.ones(3)]), {"Ae": [[1, -1, 0]], "be": [0]}
+    for count, top, verdict in (4, -1, (True, True)), (4, 1, (False, True)), (3, 1, (False, False)):
+        failures.append(NumericalError("no verdict"))
+        P = Polytope(A=A[:count], b=[0, 0, 0, top][:count], **plane)
+        assert (P.is_empty, P.is_bounded) == verdict and not failures
+
+
 def test_a_sparse_set_is_not_bounded_because_no_ray_was_found(monkeypatch):
     monkeypatch.setattr(SparseProgram, "ray", lambda *_: None)
     n, ones = 50, np.ones((1, 50))

@@ -62,3 +62,9 @@ def test_projections_of_a_point_of_contact_do_not_widen_its_error():
     point = triangle.intersection_with_affine_set([[2, 2, 1], [-2, 0, 1]], [10999999.72, -1000000.35])
     segment = point.projection([2]).projection([1]) + Polytope(lb=0, ub=0.105)
     assert segment.contains([[500000.14], [500000.245], [500000.139997], [500000.245003]]).tolist() == [1, 1, 0, 0]
+
+
+def test_a_corner_that_a_solver_found_touches_and_leaves_no_speck():
+    copied = Polytope(V=[[0, 0], [0.3, 0], [0, 0.3 + 5e-15]])
+    assert (copied & Polytope(lb=[-1, 0.3], ub=[1, 1])).is_singleton
+    assert (copied & Polytope(lb=[-1, 0.3 - 1e-11], ub=[1, 1])).is_full_dimensional

@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 class ControlRules:
     """What a kind of set does better than the generic tools. None means that it has no way of its own."""
 
+    #: Whether the numbers that describe a set can grow while the set does not, unless bounded limits cut it.
+    outgrows_its_extent = False
+
     # Between a set and its rows.
 
     def given_rows(self, S: Any) -> tuple[Array, Array] | None:
@@ -63,9 +66,9 @@ class ControlRules:
 
     # The steps of a recursion.
 
-    def resolution(self, S: Any) -> Array:
-        """The length on each axis that a step from this set, which may be empty or unbounded, can lose."""
-        return np.zeros(S.dim)
+    def resolution(self, S: Any) -> tuple[float, Array]:
+        """The share that a step can lose, and of what length on each axis. The set may be empty or unbounded."""
+        return 0.0, np.zeros(S.dim)
 
     def image(self, channel: Channel, sign: float) -> BaseSet:
         """`Channel.image`, which every step will use."""

@@ -1,17 +1,20 @@
 """The steps of a recursion whose sets have outgrown their limits, as they do along an axis that is free on one side.
 
 A sum or a hull resolves only a share of a set's extent, and would then lose the limits and the inputs, which are small.
-Polytopes go on by elimination, which judges each row at its own distance. Any other set gets a warning.
+Polytopes go on by elimination, which judges each row at its own distance. A set whose data has grown more than the set
+has is stated afresh, within a box. Where neither helps, there is a warning.
 """
 
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
+from typing import Callable
 
 import numpy as np
 
-from .._errors import LimitError, PrecisionWarning
-from .._halfspaces import central_point
+from .._errors import LimitError, NumericalError, PrecisionWarning
+from .._halfspaces import Rows, central_point
 from .._numerics import PREDICATE, Array, inverse
 from .._runtime import warn
 from .._sets import BaseSet
@@ -20,11 +23,20 @@ from ._polyhedra import empty_like, rows_of, subset
 from ._steering import Steering
 from ._system import LinearSystem
 
+_MOST_LOSS = 100 * PREDICATE  # at worst; a step seldom loses a hundredth of that
+
 
 def _widths(S: BaseSet) -> Array:
     """The finite widths of a set, and 0 for the others."""
     widths = np.zeros(S.dim) if S._empty() else np.ptp(S._bounds(), axis=0)
     return np.where(widths < np.inf, widths, 0.0)
+
+
+def _around(S: BaseSet, X: BaseSet) -> BaseSet:
+    """The limits X within a box that holds S with room to spare, so that it cuts nothing."""
+    lb, ub = S._bounds()
+    room = (ub - lb) / 2 + PREDICATE * (np.abs(lb) + (ub - lb).max())
+    return X._derived(X._cut(Rows.box(lb - room, ub + room)))
 
 
 def _reversed(system: LinearSystem) -> LinearSystem | None:
@@ -44,36 +56,47 @@ class Outgrown:
         self._lengths: Array | None = None
         self._since, self._warned = np.inf, False
 
-    def _own_lengths(self, system: LinearSystem, X: BaseSet) -> Array:
-        """On each axis, the size of the first set, of the limits, and of what the signals do in n steps."""
+    def _loss(self, S: BaseSet, system: LinearSystem) -> float:
+        """What a step from S can lose, as a share of the limits, the first set and the signals; or else of S."""
         if self._lengths is None:
-            moves = sum((np.abs(gain) @ _widths(S) for gain, S in system.channels), _widths(self._first))
-            for _ in range(X.dim):
+            moves = sum((np.abs(gain) @ _widths(signals) for gain, signals in system.channels), _widths(self._first))
+            for _ in range(S.dim):
                 moves = np.maximum(moves, np.abs(system.A[0]) @ moves * (moves == 0))
-            self._lengths = np.where(moves > 0, np.maximum(moves, _widths(X)), np.inf)
-        return self._lengths
-
-    def step(self, S: BaseSet, system: LinearSystem, k: int) -> BaseSet | None:
-        """The set after step k from S, if that has outgrown the limits and there is a better way than the usual one."""
+            self._lengths = np.where(moves > 0, moves, np.inf)
+        share, extents = rules_of(S).resolution(S)
         X = system.X
-        if X is None or X.is_bounded or not S._polyhedral:
-            return None
-        if k < self._since:
-            if not (rules_of(S).resolution(S) > 100 * PREDICATE * self._own_lengths(system, X)).any():
-                return None
+        if X is None:
+            return share
+        return share * float((extents / np.maximum(self._lengths, X._cached("widths", partial(_widths, X)))).max())
+
+    def step(self, S: BaseSet, system: LinearSystem, k: int, usual: Callable[[BaseSet | None], BaseSet]) -> BaseSet:
+        """The set after step k from S. ``usual`` takes that step within some limits."""
+        X = system.X
+        if not S._polyhedral or not system.channels or (X is not None and X.is_bounded):
+            return usual(X)
+        if k < self._since and self._loss(S, system) > _MOST_LOSS:
             self._since = k
-        with suppress(LimitError):
-            found = self._by_rows(S, system, X)
-            if found is not None:
-                return found
+        if k >= self._since:
+            with suppress(LimitError):
+                found = None if X is None else self._by_rows(S, system, X)
+                if found is not None:
+                    return found
+            self._warn(k)
+            return usual(X)
+        found = usual(X)
+        if X is not None and rules_of(found).outgrows_its_extent and self._loss(found, system) > PREDICATE:
+            with suppress(NumericalError):
+                return found if found._empty() else usual(_around(found, X))
+        return found
+
+    def _warn(self, k: int) -> None:
         if not self._warned:
             self._warned = True
             warn(
-                f"From step {k} on, the sets dwarf the limits and the inputs, which rounding error can then move or "
-                "lose. Limit each state on both sides, or take fewer steps",
+                f"From step {k} on, the sets are so long or so thin that rounding error can move or lose their facets. "
+                "Limit each state on both sides, move the origin near the sets, or take fewer steps",
                 PrecisionWarning,
             )
-        return None
 
     def _by_rows(self, S: BaseSet, system: LinearSystem, X: BaseSet) -> BaseSet | None:
         if S.kind != X.kind or any(signals.kind != X.kind for _, signals in system.channels[: 1 + self._forwards]):

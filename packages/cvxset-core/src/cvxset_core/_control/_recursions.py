@@ -173,11 +173,12 @@ def reachable_sets(
 
     def step(S: BaseSet, k: int) -> BaseSet:
         stage = stages[k]
-        found = outgrown.step(S, stage.system, k)
-        if found is not None:
-            return found
-        found = guard.within(stage.system.X, S, lambda X: successor(S, stage, X, method, limit))
-        return found if stage.zonotope is None else rules_of(found).without_redundancy(found, limit)
+
+        def usual(limits: BaseSet | None) -> BaseSet:
+            found = guard.within(limits, S, lambda X: successor(S, stage, X, method, limit))
+            return found if stage.zonotope is None else rules_of(found).without_redundancy(found, limit)
+
+        return outgrown.step(S, stage.system, k, usual)
 
     sets_of_steps = (S for system in distinct for S in (system.X, *(channel.signals for channel in system.channels)))
     stores = rules_among([first, *sets_of_steps]) if reduce is None else []
@@ -309,11 +310,12 @@ def robust_controllable_sets(
 
     def step(S: BaseSet, k: int) -> BaseSet:
         stage = stages[k]
-        found = outgrown.step(S, stage.system, k)
-        if found is not None:
-            return found
         by_pairs = rules_of(S).steps_back_by_pairs(S, stage)
-        found = guard.within(stage.system.X, S, lambda X: predecessor(S, stage, X, method, limit, by_pairs))
-        return rules_of(found).without_redundancy(found, limit)
+
+        def usual(limits: BaseSet | None) -> BaseSet:
+            found = guard.within(limits, S, lambda X: predecessor(S, stage, X, method, limit, by_pairs))
+            return rules_of(found).without_redundancy(found, limit)
+
+        return outgrown.step(S, stage.system, k, usual)
 
     return iterate(step, first, steps, reduce, limit, verbose).sets(None)

@@ -11,6 +11,7 @@ from .._errors import NumericalError, UnboundedSetError
 from .._numerics import (
     EPS,
     LIKELY,
+    MAGNIFICATION,
     PREDICATE,
     ROUNDING,
     SOLUTION,
@@ -168,7 +169,9 @@ def _from_inner_point(A: Array, b: Array, error: Array, x: Array, rows: Indices)
         if not (slack > 2 * error + _CLEARANCE * (magnitudes @ (np.abs(x) + extent))).all():
             return None
     inverse = np.linalg.inv(T / extent[:, None]) / extent
-    frame = Frame(x, T, inverse, np.empty((0, len(x))), extent, _rounding(A, error, slack, x, extent))
+    shares = (error + magnitudes @ own_rounding(x, extent)) / slack
+    rounding, most_local = _rounding(A, error, slack, x, extent), MAGNIFICATION / 4 * float(shares.max())
+    frame = Frame(x, T, inverse, np.empty((0, len(x))), extent, rounding, most_local)
     thin = slack <= PREDICATE * (magnitudes @ extent)
     return None if thin.any() and _is_slab(frame, local_A[thin]) else Interior(frame, local_A, local_b, rows)
 

@@ -73,6 +73,7 @@ class Frame:
     normals : (n - k, n) with normals @ (x - center) = 0 on the set. The rows of normals * scale are orthonormal.
     scale : (n,) the extent on each axis, with a positive fallback scale on a flat axis.
     rounding : (n,) the rounding error of a coordinate.
+    most_local : a bound on that error in local coordinates, for a thin, slanted set whose rows tell it better.
     """
 
     center: Array
@@ -81,6 +82,7 @@ class Frame:
     normals: Array
     scale: Array
     rounding: Array
+    most_local: float = np.inf
 
     @property
     def rank(self) -> int:
@@ -90,7 +92,7 @@ class Frame:
     @property
     def local_rounding(self) -> float:
         """The rounding error of a local coordinate."""
-        return min(float((np.abs(self.inverse) @ self.rounding).max(initial=0.0)), _COARSEST)
+        return min(float((np.abs(self.inverse) @ self.rounding).max(initial=0.0)), self.most_local, _COARSEST)
 
     @cached_property
     def resolution(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cvxset_core import BaseSet, LimitError, MissingPackageError
 from cvxset_core._control import ControlRules, Filter, History, LinearSystem, MinimalProblem, SumOfImages, cut_by_facets
-from cvxset_core._numerics import EPS, FAR_WIDER, SOLUTION, Array
+from cvxset_core._numerics import CERTIFICATE, EPS, FAR_WIDER, Array
 
 from .._set import ConstrainedZonotope
 from ._filter import filter_by_programs
@@ -21,6 +21,8 @@ _DEFAULT_SHARE = 1e-3  # of the largest half-width of a minimal invariant set, a
 
 class ConstrainedZonotopeRules(ControlRules):
     """Only ConstrainedZonotope itself is built afresh, as a subclass may have a constructor of its own."""
+
+    outgrows_its_extent = True
 
     def box(self, U: ConstrainedZonotope, lower: Array, upper: Array) -> BaseSet:
         plain = type(U) is ConstrainedZonotope and np.isfinite([lower, upper]).all()
@@ -36,8 +38,8 @@ class ConstrainedZonotopeRules(ControlRules):
                 return S.polytopic_inner_approximation(tolerance=EPS * float(S._frame().scale.min()))
         return S
 
-    def resolution(self, S: ConstrainedZonotope) -> Array:
-        return SOLUTION * S._stated.radii
+    def resolution(self, S: ConstrainedZonotope) -> tuple[float, Array]:
+        return CERTIFICATE, S._stated.radii
 
     def require_room_for_models(self, dim: int, models: int, steps: int, limit: int) -> None:
         if dim * models**steps > limit:

@@ -11,7 +11,7 @@ from cvxset_core import BaseSet, LimitError, NumericalError
 from cvxset_core._control import Channel, ControlRules, NormBall, Stage, as_norm_ball, box_about
 from cvxset_core._errors import StepLimitError
 from cvxset_core._halfspaces import Rows, irredundant, spans_scales
-from cvxset_core._numerics import SOLUTION, STRUCTURE, Array, inverse
+from cvxset_core._numerics import SOLUTION, Array, inverse
 
 from .._operations import eliminated, translate, with_facets_only
 from .._polytope import Polytope
@@ -75,8 +75,8 @@ class PolytopeRules(ControlRules):
             with suppress(LimitError, NumericalError):  # the LPs then do the work
                 S._all_vertices()
 
-    def resolution(self, S: Polytope) -> Array:
-        return np.zeros(S.dim) if S._empty() or not S._bounded() else STRUCTURE * S._frame().scale
+    def resolution(self, S: Polytope) -> tuple[float, Array]:
+        return super().resolution(S) if S._empty() or not S._bounded() else (S._frame().resolution, S._frame().scale)
 
     def image(self, channel: Channel, sign: float) -> BaseSet:
         """A polytope with few vertices keeps them, so that no step needs an LP for it."""

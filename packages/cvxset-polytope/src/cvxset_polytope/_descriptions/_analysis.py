@@ -31,6 +31,9 @@ def analysed(rows: Rows, hint: Array | None) -> Interior | Unbounded | None:
         inside = interior(rows, hint)
     except UnboundedSetError:
         return with_a_ray(rows)
+    except NumericalError:  # HiGHS may reach no verdict on entries of vastly different sizes
+        proved = Unbounded.of(rows)
+        return proved if proved is None or proved.ray(None) is not None else _around(rows, proved.vertex)
     if inside is not None and inside.rows.min(initial=0) >= 0:
         return inside
     found = None

@@ -12,6 +12,7 @@ from cvxset_core._numerics import (
     PREDICATE,
     ROUNDING,
     SIZE_LIMIT,
+    SOLUTION,
     Array,
     ErrorBound,
     Triplets,
@@ -35,15 +36,19 @@ def is_point(P: Description) -> bool:
 
 def _joined(P: Description, rows: Rows) -> Description:
     """The set's rows and some more. An unbounded set's lose their residue, which would make two meet far out."""
-    both = P.any_rows().joined(rows)
+    own = P.any_rows()
+    if isinstance(P, VRep) and len(P.source):  # copied points may be a solver's, and a speck of its error is a contact
+        lengths = own.tolerance_lengths(np.ptp(P.source, axis=0), PREDICATE)
+        own = own._replace(error=np.maximum(own.error, SOLUTION / 2 * lengths))
+    both = own.joined(rows)
     bounded = isinstance(P, (Box, VRep)) or (isinstance(P, HRep) and P.is_known_bounded())
     clean = both.A if bounded else without_residue(both.A, columns=True)
     if bounded or (clean is not both.A and P._bounded()):
         return from_rows(both, enclosed=both.dim <= MANY_VARIABLES or None)
     if clean is both.A:
         return from_rows(both)
-    both, own = both._replace(A=clean), np.arange(len(both.b)) < len(both.b) - len(rows.b)
-    return from_rows(both.take(own).joined(new_rows(both.take(~own), both.take(own))))
+    both, first = both._replace(A=clean), np.arange(len(both.b)) < len(own.b)
+    return from_rows(both.take(first).joined(new_rows(both.take(~first), both.take(first))))
 
 
 def section(P: Description, rows: Rows) -> Description:
