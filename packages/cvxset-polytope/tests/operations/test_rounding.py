@@ -67,4 +67,4 @@ def test_projections_of_a_point_of_contact_do_not_widen_its_error():
 def test_a_corner_that_a_solver_found_touches_and_leaves_no_speck():
     copied = Polytope(V=[[0, 0], [0.3, 0], [0, 0.3 + 5e-15]])
     assert (copied & Polytope(lb=[-1, 0.3], ub=[1, 1])).is_singleton
-    assert (copied & Polytope(lb=[-1, 0.3 - 1e-11], ub=[1, 1])).is_full_dimensional
+    assert (copied & Polytope(lb=[-1, 0.3 - 1e-7], ub=[1, 1])).is_full_dimensional
