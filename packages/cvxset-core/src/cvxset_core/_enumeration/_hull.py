@@ -110,7 +110,8 @@ class Hull:
     def _by_vertices(self) -> float | None:
         members, starts = self.touching()
         facets = np.repeat(np.arange(len(self.b)), np.diff(starts))[members.argsort(kind="stable")]
-        return volume_by_vertices(self.A, self.b, facets, np.unique(members, return_counts=True)[1], self._limit)
+        counts = np.unique(members, return_counts=True)[1]
+        return volume_by_vertices(self.A, self.b, facets, counts, _CELLS_PER_FACET * self._limit)
 
     def centroid(self) -> Array:
         """The centre of mass, in local coordinates."""

@@ -18,6 +18,7 @@ from .._runtime import require
 
 _DIRECT_PAIRS = 1 << 23  # with more pairs of a facet and a point, it pays to rule out whole patches of points
 _PATCH = 256
+_DENSE_SHARE = 8  # a table of which one entry in so many is filled is quicker as a matrix
 _SMALL_BLOCKS = 17  # blocks this much under the usual size are reused by the allocator, with no page faults
 
 
@@ -101,9 +102,14 @@ def maximal_sets(owners: Indices, members: Indices, slack: Array) -> Indices:
     distinct = np.sort(order[np.append(True, digests[order[1:]] != digests[order[:-1]])])
     names, starts, sizes = names[distinct], starts[distinct], sizes[distinct]
 
-    # A larger set that holds this one also holds its rarest member, so only those sets are tried.
     sets, entries = _ranges(starts, sizes)
     held, most = members[entries], int(sizes.max()) + 1
+    if len(names) * width <= _DENSE_SHARE * len(held):  # no member is rare
+        table = np.zeros((len(names), width), np.float32)
+        table[sets, held] = 1.0
+        return np.asarray(names[_in_no_larger(table, sizes)])
+
+    # A larger set that holds this one also holds its rarest member, so only those sets are tried.
     ranks = held * most + sizes[sets]
     by_member = ranks.argsort()
     frequency = np.bincount(held)
@@ -120,6 +126,16 @@ def maximal_sets(owners: Indices, members: Indices, slack: Array) -> Indices:
         missing = pairs[np.minimum(np.searchsorted(pairs, wanted), len(pairs) - 1)] != wanted
         maximal[small[np.bincount(trial, missing) == 0]] = False
     return np.asarray(names[maximal])
+
+
+def _in_no_larger(table: Array, sizes: Indices) -> Mask:
+    """Which of some distinct sets, each a row of zeros and ones, lie in no larger one."""
+    maximal = np.ones(len(sizes), bool)
+    for size in np.unique(sizes)[:-1].tolist():
+        small, large = np.flatnonzero(sizes == size), table[sizes > size].T
+        for block in blocks(len(small), large.shape[1]):
+            maximal[small[block]] = (table[small[block]] @ large).max(axis=1) < size
+    return maximal
 
 
 def adjacent_pairs(on: Mask, dim: int) -> Iterator[tuple[Indices, int]]:
