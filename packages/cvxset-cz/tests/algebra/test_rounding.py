@@ -24,3 +24,11 @@ def test_a_slice_along_a_turned_axis_keeps_its_length():
 def test_an_end_of_an_interval_stays_a_point_within_a_wider_one():
     end = (-2 * ConstrainedZonotope(lb=-4e-5, ub=0)).slice(0, 0)
     assert (ConstrainedZonotope(lb=-4e-4, ub=0) & end).is_singleton
+
+
+def test_a_point_whose_generators_are_the_residue_of_a_turn_holds_itself():
+    upright = ConstrainedZonotope(G=[[0.4]], c=[-0.4]).affine_map([[-np.sin(np.pi)], [-1.0]])
+    point = upright & ConstrainedZonotope(G=[[0.1], [0]], c=[0, 0.4])
+    point = point.intersection_with_affine_set([[10 * np.cos(np.pi / 2), 5]], [2])
+    assert point.is_singleton
+    assert point.contains([0, 0.4]) and not point.contains([1e-3, 0.4])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cvxset_core._numerics import (
+    EPS,
     MAGNIFICATION,
     NEGLIGIBLE_AXIS,
     PREDICATE,
@@ -22,7 +23,10 @@ def interval_frame(X: CGRep) -> Frame:
     """The frame of a box that holds the set, and allows at least as much slack on each axis as the set's own."""
     widths = 2 * X.radii
     scale = np.where(widths > NEGLIGIBLE_AXIS * widths.max(), widths, widths.max())
-    rounding = 2 * SOLUTION * scale + MAGNIFICATION * (2 * own_rounding(X.c, widths) + X.error.radii)
+    # An axis that holds little more than the residue of a turn may be flat in the set's own frame, and all error.
+    sizes = np.abs(X.c) + widths
+    own = own_rounding(X.c, widths) + sizes * (sizes <= MAGNIFICATION * EPS * sizes.max())
+    rounding = 2 * SOLUTION * scale + MAGNIFICATION * (2 * own + X.error.radii)
     return Frame(X.c, np.diag(scale / 2), np.diag(2 / scale), np.empty((0, len(scale))), scale, rounding)
 
 
