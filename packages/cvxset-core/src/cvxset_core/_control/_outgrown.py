@@ -54,19 +54,18 @@ class Outgrown:
     def __init__(self, first: BaseSet, forwards: bool) -> None:
         self._first, self._forwards = first, forwards
         self._lengths: Array | None = None
-        self._since, self._warned = np.inf, False
+        self._since, self._solid, self._warned = np.inf, False, False
 
     def _loss(self, S: BaseSet, system: LinearSystem) -> float:
         """What a step from S can lose, as a share of the limits, the first set and the signals; or else of S."""
+        (share, extents), X = rules_of(S).resolution(S), system.X
+        if X is None:
+            return share
         if self._lengths is None:
             moves = sum((np.abs(gain) @ _widths(signals) for gain, signals in system.channels), _widths(self._first))
             for _ in range(S.dim):
                 moves = np.maximum(moves, np.abs(system.A[0]) @ moves * (moves == 0))
             self._lengths = np.where(moves > 0, moves, np.inf)
-        share, extents = rules_of(S).resolution(S)
-        X = system.X
-        if X is None:
-            return share
         return share * float((extents / np.maximum(self._lengths, X._cached("widths", partial(_widths, X)))).max())
 
     def step(self, S: BaseSet, system: LinearSystem, k: int, usual: Callable[[BaseSet | None], BaseSet]) -> BaseSet:
@@ -75,10 +74,10 @@ class Outgrown:
         if not S._polyhedral or not system.channels or (X is not None and X.is_bounded):
             return usual(X)
         if k < self._since and self._loss(S, system) > _MOST_LOSS:
-            self._since = k
+            self._since, self._solid = k, S.is_full_dimensional  # rows alone could lose a flat set to rounding
         if k >= self._since:
             with suppress(LimitError):
-                found = None if X is None else self._by_rows(S, system, X)
+                found = self._by_rows(S, system, X) if X is not None and self._solid else None
                 if found is not None:
                     return found
             self._warn(k)
@@ -99,7 +98,8 @@ class Outgrown:
             )
 
     def _by_rows(self, S: BaseSet, system: LinearSystem, X: BaseSet) -> BaseSet | None:
-        if S.kind != X.kind or any(signals.kind != X.kind for _, signals in system.channels[: 1 + self._forwards]):
+        steering = (signals for _, signals in system.channels[: 1 + self._forwards])
+        if rules_of(S).given_rows(S) is None or any(other.kind != X.kind for other in (S, *steering)):
             return None
         steered = _reversed(system) if self._forwards else system
         if steered is None or steered.U is None:
