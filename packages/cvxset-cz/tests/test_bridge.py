@@ -104,3 +104,11 @@ def test_solver_choice_is_inherited():
     P = Polytope(V=TRI)
     P.cvxpy_args_sdp = {"solver": "SCS"}
     assert CZ(polytope=P).to_polytope().cvxpy_args_sdp == {"solver": "SCS"}
+
+
+def test_a_flat_axis_in_small_units_hides_no_row_of_a_thin_triangle():
+    A = [[7e-5, -3e-3, -6.5e4], [-29e-5 / 3, 0.025 / 6, 9e4], [8e-5 / 3, -0.007 / 6, -2.5e4]]
+    triangle = Polytope(A=A, b=[-9, 15, -5], Ae=[[0, 0, 1]], be=[0])
+    corners = np.array([[2e6, 5e4, 0], [2.7e6, 6.6e4, 0], [4.5e6, 1.08e5, 0]])
+    assert [len(on) for on in triangle.incidence()] == [2, 2, 2]
+    assert CZ(polytope=triangle).support(A)[0] == pytest.approx((corners @ np.transpose(A)).max(axis=0), abs=1e-6)

@@ -62,10 +62,13 @@ def _affine_minimum(V: Array, weights: Array, target: Array) -> tuple[Array, Arr
     return V, np.ones(1)
 
 
-def wolfe(support: Support, target: Array, frame: Frame, enough: float | None = None) -> Array | None:
+def wolfe(
+    support: Support, target: Array, frame: Frame, enough: float | None = None, allowed: float = 0.0
+) -> Array | None:
     """The point of a set nearest to ``target``, by Wolfe's algorithm (1976) on support vectors; None if too slow.
 
     It is finite for a polytope. With ``enough``, it stops once the distance is known to be on one side of that.
+    Where rounding error stops it early, the distance may be too large by what is ``allowed``.
     """
     center, target = frame.center, target - frame.center
     V: Array = np.zeros((1, len(target)))
@@ -89,11 +92,8 @@ def wolfe(support: Support, target: Array, frame: Frame, enough: float | None = 
             break
     # Rounding error in x turns the direction, the more so the nearer the target is.
     turned = 8 * ROUNDING * float(frame.scale @ np.abs(vertex - x)) / distance
-    return (
-        x + center
-        if min(gain - min(turned, PREDICATE * float(frame.scale.max())), distance) <= PREDICATE / 10 * scale
-        else None
-    )
+    excess = min(gain - min(turned, PREDICATE * float(frame.scale.max())), distance)
+    return x + center if excess <= max(PREDICATE / 10 * scale, allowed) else None
 
 
 def with_distance(lift: Lift, p: float, rounding: Array | float = 0.0, target: bool = True) -> tuple[Lift, Array]:
@@ -234,7 +234,7 @@ def nearest_by_support(support: Support, frame: Frame, lift: Lift | None, X: Arr
     """Euclidean projections onto a bounded set. Each has multipliers, or a support vector, that show it to be nearest.
 
     A cone program's point is taken if it is proved close on the set's shortest axis. If Wolfe's algorithm then does
-    no better, as on a curved set, it is enough that its distance is proved.
+    no better, as on a curved set, it is enough that the distance of either's point is proved on the longest.
     """
     by_wolfe = one_by_one(partial(wolfe, support, frame=frame))
     extents = frame.scale[frame.basis.any(axis=1)]
@@ -266,4 +266,5 @@ def nearest_by_support(support: Support, frame: Frame, lift: Lift | None, X: Arr
     attempts: list[Attempt] = [] if lift is None else [by_active_set]
     if frame.rank > _WOLFE_RANK and CONE_SOLVER * extents.max() <= PREDICATE:  # its point is then inside, under the cap
         attempts.append(partial(by_cone_program, last=False))
-    return first_proved(X, [*attempts, by_wolfe, partial(by_cone_program, last=True)], refuse)
+    roughly = one_by_one(partial(wolfe, support, frame=frame, allowed=PREDICATE * float(extents.max())))
+    return first_proved(X, [*attempts, by_wolfe, partial(by_cone_program, last=True), roughly], refuse)

@@ -7,6 +7,7 @@ import numpy as np
 from cvxset_core._enumeration import convex_hull
 from cvxset_core._halfspaces import Rows, interior
 from cvxset_core._numerics import (
+    COEFFICIENT,
     EPS,
     EXACT,
     FAR_WIDER,
@@ -56,7 +57,9 @@ def from_halfspaces(
     n, k = frame.basis.shape
     if not k:
         return zonotope(frame.basis, frame.center, error)
-    varies = np.abs(A @ frame.basis).sum(axis=1) > np.abs(A) @ frame.slack(STRUCTURE / 1e3 if k == n else STRUCTURE)
+    extent = frame.scale * frame.basis.any(axis=1)  # the scale of a flat axis is borrowed, and may be in other units
+    level = (COEFFICIENT if k == n else STRUCTURE) * extent + frame.rounding
+    varies = np.abs(A @ frame.basis).sum(axis=1) > np.abs(A) @ level
     growth = _growth(A[varies], b[varies], frame, error)
     if k == n and np.abs(frame.inverse * frame.scale).max() < FAR_WIDER:
         sides = support(np.vstack([np.eye(n), -np.eye(n)]))[0]

@@ -114,7 +114,8 @@ def refined_facets(frame: Frame, hull: Hull, V: Array, carried: ErrorBound) -> R
 
 def contact_gaps(frame: Frame, A: Array, b: Array) -> Array:
     """For each row of A x <= b, the slack under which a point of the set is taken to lie on it."""
-    level = row_norms(A @ frame.basis) <= STRUCTURE * row_norms(A * frame.scale)
+    extent = frame.scale * frame.basis.any(axis=1)
+    level = row_norms(A @ frame.basis) <= STRUCTURE * row_norms(A * extent) + np.abs(A) @ frame.rounding
     gap = np.where(level, np.abs(A) @ frame.slack(STRUCTURE), frame.resolution * np.abs(b - A @ frame.center))
     return np.asarray(_CONTACT * gap + np.abs(A) @ frame.slack(SOLUTION))
 
