@@ -287,12 +287,15 @@ def _read(span: Span, origin: Array, polar: ConeGenerators) -> tuple[Rows, Fewes
     Z = np.vstack([polar.rays[facets], polar.lines])
     Z /= row_norms(Z[:, :-1])[:, None]
     on = np.vstack([polar.incidence[facets], np.ones((len(polar.lines), len(finite)), bool)])[:, finite]
-    error = np.empty(len(Z))
+    error, beyond, points = np.empty(len(Z)), np.empty(len(Z)), span.moved(-origin).G[finite]
     for part in blocks(len(Z), on.shape[1]):
         errors = np.sqrt(Z[part] ** 2 @ (span.error[finite] ** 2).T) + ROUNDING * np.abs(Z[part]) @ span.terms[finite].T
         error[part] = errors.min(axis=1, initial=np.inf, where=on[part])
+        beyond[part] = (Z[part] @ points.T - errors).max(axis=1, initial=0.0)
     A, equal = Z[:, :-1] + 0.0, np.arange(len(Z)) >= np.count_nonzero(facets)
-    rows = Rows(A, cleared(A @ origin - Z[:, -1], error), equal, error)
+    # A facet is only as exact as its farthest point, and may cut off a near one.
+    beyond = np.where(equal | (beyond <= error), 0.0, beyond + error)
+    rows = Rows(A, cleared(A @ origin - Z[:, -1] + beyond, error), equal, error)
     extreme = _extreme(polar)
     if not polar.incidence.all(axis=0).any():
         return rows, Fewest(span.take(extreme).settled(), np.empty((0, rows.dim)))
