@@ -28,7 +28,6 @@ from cvxset_core._numerics import (
     frame_from_support,
     independent_rows,
     inverse,
-    left_inverse,
     product,
     row_norms,
     unit_rows,
@@ -124,18 +123,19 @@ def preimage(P: Description, M: Array) -> Description:
     A, M = without_residue(rows.A, columns=True), without_residue(M.T, columns=True).T
     widths = np.zeros(len(A)) if span is None else np.abs(A) @ np.ptp(span.points, axis=0)
     tilts = np.minimum(rows.error / np.where(widths > 0, widths, np.inf), PREDICATE)
-    M, mixing = _independent_columns(M)  # so that what is cleared leaves the lines of the null space as they are
-    A = flushed(A @ M, np.abs(A) @ np.abs(M) * (STRUCTURE / 100 + tilts)[:, None], 1.0)
-    return from_rows(rows._replace(A=A if mixing is None else product(A, mixing)))
+    exact, terms = A @ M, np.abs(A) @ np.abs(M)
+    mapped = flushed(exact, terms * (STRUCTURE / 100 + tilts)[:, None], 1.0)
+    # A row that lost some entries would no longer be level along the null space, so there it keeps them.
+    bent = (np.abs(exact - mapped) > SOLUTION * terms).any(axis=1) & mapped.any(axis=1)
+    if bent.any() and _has_dependent_columns(M):
+        mapped[bent] = flushed(exact, terms)[bent]
+    return from_rows(rows._replace(A=mapped))
 
 
-def _independent_columns(M: Array) -> tuple[Array, Array | None]:
-    """Some columns B of a matrix, and the C with M = B C. It is M and None unless some columns are mixes of others."""
-    used = np.flatnonzero(M.any(axis=0))
-    scaled = _unit(M * axis_units(M))
-    kept = used[independent_rows(scaled.T[used], COEFFICIENT)]
-    solved = left_inverse(M[:, kept]) if len(kept) < len(used) else None
-    return (M, None) if solved is None else (M[:, kept], product(solved, M))
+def _has_dependent_columns(M: Array) -> bool:
+    """Whether a column that is not 0 is a mix of the others."""
+    used = M.any(axis=0)
+    return len(independent_rows(_unit(M * axis_units(M)).T[used], COEFFICIENT)) < int(np.count_nonzero(used))
 
 
 def linear_image(P: Description, M: Array, M_inverse: Array | None, support: Support) -> Description:
